@@ -11,7 +11,7 @@ from typing import Any
 import ljk_core as ljk
 from benchmarks.estimators import MODEL
 from benchmarks.harness import Row, best_time, time_ratio
-from ljk_core.series import Array
+from ljk_core.data.arrays import Array
 from r_bridge.installing import install
 from r_bridge.rscript import rscript, versions
 

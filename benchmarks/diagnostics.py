@@ -9,9 +9,9 @@ import numpy as np
 
 import ljk_core as ljk
 from benchmarks.pages import fill, table
+from ljk_core.data.arrays import Array
 from ljk_core.diagnostics.seasonal import seasonal_peaks
 from ljk_core.diagnostics.spurious import qu_test
-from ljk_core.series import Array
 
 REPLICATIONS = 1000
 Process = Callable[[int, np.random.Generator], Array]

@@ -12,7 +12,7 @@ import pandas as pd
 
 import ljk_core as ljk
 from benchmarks.pages import ROOT, fill, table
-from ljk_core.series import Array
+from ljk_core.data.arrays import Array
 from r_bridge import crosscheck
 from r_bridge.rscript import versions
 from r_bridge.verdicts import AGREE, APPROXIMATE

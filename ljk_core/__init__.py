@@ -27,12 +27,12 @@ from ljk_core.errors import (
 from ljk_core.estimation import estimate, estimate_many
 from ljk_core.exact import exact_bias
 from ljk_core.examples import load_example
-from ljk_core.numerics.arfima import Arfima, fractional_diff
+from ljk_core.numerics.model.arfima import Arfima, fractional_diff
 from ljk_core.plugins.entries import Estimator, Scheme, WeightSolver
 from ljk_core.plugins.hooks import hookimpl
 from ljk_core.plugins.registry import register_estimator, register_scheme, register_solver
 from ljk_core.plugins.weight_problem import WeightProblem
-from ljk_core.result import Estimate
+from ljk_core.results.estimate import Estimate
 
 if TYPE_CHECKING:
     from ljk_core.diagnostics.report import Diagnosis, diagnose

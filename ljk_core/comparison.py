@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
+from ljk_core.data.arrays import as_series
 from ljk_core.errors import (
     InputError,
     LjkError,
@@ -21,8 +22,7 @@ from ljk_core.estimation import estimate_quietly
 from ljk_core.plugins.calls import find_estimator, quietly, with_prefix
 from ljk_core.plugins.entries import Estimator, declared_options
 from ljk_core.plugins.registry import registry
-from ljk_core.result import Estimate
-from ljk_core.series import as_series
+from ljk_core.results.estimate import Estimate
 
 if TYPE_CHECKING:
     import pandas as pd

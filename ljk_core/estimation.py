@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ljk_core.data.arrays import Array, as_rows, as_series, check_rows
 from ljk_core.errors import Note, RangeWarning, category_of, warn_all
-from ljk_core.numerics.simulation import batches
+from ljk_core.numerics.model.simulation import batches
 from ljk_core.plugins.calls import (
     RowError,
     find_estimator,
@@ -20,8 +21,7 @@ from ljk_core.plugins.calls import (
     with_prefix,
 )
 from ljk_core.plugins.entries import resolve_options
-from ljk_core.result import Estimate
-from ljk_core.series import Array, as_rows, as_series, check_rows
+from ljk_core.results.estimate import Estimate
 
 DEFAULT_METHOD = "jackknife"
 _BATCH_VALUES = 2**17

@@ -9,8 +9,8 @@ from ljk_core.arguments import as_integer
 from ljk_core.errors import InputError
 from ljk_core.estimation import DEFAULT_METHOD
 from ljk_core.limits import MAX_LENGTH
-from ljk_core.numerics.arfima import Arfima, as_model
-from ljk_core.numerics.ordinate_moments import expected_log_periodogram
+from ljk_core.numerics.model.arfima import Arfima, as_model
+from ljk_core.numerics.spectrum.ordinate_moments import expected_log_periodogram
 from ljk_core.plugins.calls import find_estimator, run_coefficients
 from ljk_core.plugins.entries import Estimator, resolve_options
 

@@ -7,7 +7,7 @@ from importlib.resources import files
 import numpy as np
 
 from ljk_core.arguments import as_choice
-from ljk_core.series import Array
+from ljk_core.data.arrays import Array
 
 
 def load_example(name: str) -> Array:

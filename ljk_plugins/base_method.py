@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ljk_core import Estimator, InputError
-from ljk_core.numerics.bandwidth import ALPHA, Band, Bandwidth
+from ljk_core.numerics.spectrum.bandwidth import ALPHA, Band, Bandwidth
 from ljk_core.plugins.calls import find_estimator
 from ljk_core.plugins.entries import declared_options, resolve_options
 

@@ -6,10 +6,10 @@ from collections.abc import Callable
 from typing import Any
 
 from ljk_core import Estimate
-from ljk_core.numerics.bandwidth import Band, is_auto
-from ljk_core.numerics.periodogram import apply_coefficients, linear_std_err
-from ljk_core.result import Batch
-from ljk_core.series import Array
+from ljk_core.data.arrays import Array
+from ljk_core.numerics.spectrum.bandwidth import Band, is_auto
+from ljk_core.numerics.spectrum.periodogram import apply_coefficients, linear_std_err
+from ljk_core.results.estimate import Batch
 
 
 def linear_estimate(y: Array, coefficients: Array, band: Band, **options: Any) -> Estimate:

@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 
 from ljk_core import BoundaryWarning, ConvergenceWarning, Estimate, InputError
+from ljk_core.data.arrays import Array
 from ljk_core.errors import Note
-from ljk_core.numerics.exact_fit import RIVAL_GAP
-from ljk_core.numerics.filters import ar_polynomial, ma_polynomial
-from ljk_core.numerics.newton import Minimum
-from ljk_core.numerics.parameters import Parameters
-from ljk_core.series import Array
+from ljk_core.numerics.likelihood.parameters import Parameters
+from ljk_core.numerics.model.filters import ar_polynomial, ma_polynomial
+from ljk_core.numerics.search.exact_fit import RIVAL_GAP
+from ljk_core.numerics.search.newton import Minimum
 
 LARGEST_AUTO_ORDER = 2
 _INTEGRATED = (

@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike
 
 from ljk_core import Estimate, PluginError
 from ljk_core.arguments import as_order
+from ljk_core.data.arrays import Array, as_series
 from ljk_core.estimation import Method, estimate_quietly
-from ljk_core.result import to_plain
-from ljk_core.series import Array, as_series
-from ljk_core.text import format_table, wrap
+from ljk_core.results.estimate import to_plain
+from ljk_core.results.text import format_table, wrap
 from r_bridge import verdicts
 from r_bridge.embedded.session import RUnavailable
 from r_bridge.verdicts import DISAGREE, NOT_CHECKED, Check, Referee

@@ -11,7 +11,7 @@ import click
 from ljk_core.cli.options import parse_value
 from ljk_core.cli.shell import Shell, chatter_to_stderr, json_flag, print_json
 from ljk_core.cli.source import series_source
-from ljk_core.series import Array
+from ljk_core.data.arrays import Array
 from r_bridge import checking, installing
 from r_bridge.doctor import examine
 from r_bridge.verdicts import DISAGREE

@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from ljk_core import Estimate, LjkError
-from ljk_core.series import Array
+from ljk_core.data.arrays import Array
 
 
 class Opaque:

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ljk_core import Estimate
-from ljk_core.numerics.exact_fit import exact_objective, inside
-from ljk_core.numerics.filters import ar_polynomial, is_stationary, largest_inverse_root
-from ljk_core.numerics.likelihood import Likelihood
-from ljk_core.numerics.newton import minimize
-from ljk_core.numerics.parameters import LARGEST_D, Parameters, coordinates_of
-from ljk_core.series import Array, standardize
+from ljk_core.data.arrays import Array, standardize
+from ljk_core.numerics.likelihood.exact import Likelihood
+from ljk_core.numerics.likelihood.parameters import LARGEST_D, Parameters, coordinates_of
+from ljk_core.numerics.model.filters import ar_polynomial, is_stationary, largest_inverse_root
+from ljk_core.numerics.search.exact_fit import exact_objective, inside
+from ljk_core.numerics.search.newton import minimize
 
 D_TOLERANCE, LPR_TOLERANCE, LOGLIK_TOLERANCE = 1e-3, 1e-6, 1e-3
 # arfima cuts a sum over the AR filter short, which shows once a root is about this large.

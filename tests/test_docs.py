@@ -10,7 +10,7 @@ import pytest
 
 import ljk_core
 from ljk_core import estimation, exact
-from ljk_core.numerics import arfima
+from ljk_core.numerics.model import arfima
 from tests.support import ROOT, run_python
 
 PAGES = {page.name: page for page in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}

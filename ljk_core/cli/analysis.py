@@ -14,12 +14,12 @@ from ljk_core.cli.options import method_options
 from ljk_core.cli.shell import chatter_to_stderr, json_flag, print_json
 from ljk_core.cli.source import series_source
 from ljk_core.comparison import comparison_rows, comparison_table
+from ljk_core.data.arrays import Array
 from ljk_core.diagnostics import bandwidths
 from ljk_core.errors import InputError, unknown_name, warn_all
 from ljk_core.estimation import DEFAULT_METHOD, estimate_with
 from ljk_core.plugins.calls import quietly
-from ljk_core.series import Array
-from ljk_core.text import format_table
+from ljk_core.results.text import format_table
 
 _plot_option = click.option(
     "--plot",

@@ -11,7 +11,7 @@ from typing import Any
 import click
 
 from ljk_core.errors import LjkError
-from ljk_core.result import to_plain
+from ljk_core.results.estimate import to_plain
 
 json_flag = click.option("--json", "as_json", is_flag=True, help="Print JSON and nothing else.")
 

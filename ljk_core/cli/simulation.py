@@ -9,8 +9,8 @@ import click
 from ljk_core.cli.options import parse_value
 from ljk_core.cli.shell import chatter_to_stderr, json_flag, print_json
 from ljk_core.errors import InputError
-from ljk_core.numerics.arfima import Arfima
-from ljk_core.numerics.simulation import batches
+from ljk_core.numerics.model.arfima import Arfima
+from ljk_core.numerics.model.simulation import batches
 
 
 @click.command()

@@ -14,7 +14,7 @@ import numpy as np
 from ljk_core.errors import warn_all
 from ljk_core.files.options import MISSING_POLICIES, Options
 from ljk_core.files.transforms import TRANSFORMS, apply_transform
-from ljk_core.files.wording import counted
+from ljk_core.wording import counted
 
 _PARAMETERS = (
     click.argument("file", required=False, metavar="[FILE|-]"),

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from ljk_core.data.arrays import Array
 from ljk_core.errors import InputError
 from ljk_core.estimation import Method
-from ljk_core.numerics.bandwidth import power_bandwidth
+from ljk_core.numerics.spectrum.bandwidth import power_bandwidth
 from ljk_core.plugins.calls import find_estimator, quietly, run
 from ljk_core.plugins.entries import declared_options
-from ljk_core.series import Array
 
 DEFAULT_METHOD = "local_whittle"
 FINE_ALPHAS = tuple(each / 100 for each in range(40, 81, 2))

@@ -9,17 +9,17 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from ljk_core.arguments import too_short
+from ljk_core.data.arrays import as_series
 from ljk_core.diagnostics.bandwidths import DEFAULT_METHOD, Path, bandwidth_path
 from ljk_core.diagnostics.seasonal import seasonal_peaks
 from ljk_core.diagnostics.spurious import qu_test
 from ljk_core.diagnostics.unit_root import unit_root_tests
 from ljk_core.errors import DataWarning, Note, warn_all
 from ljk_core.estimation import Method
-from ljk_core.numerics.bandwidth import ALPHA, BandRule, Bandwidth
+from ljk_core.numerics.spectrum.bandwidth import ALPHA, BandRule, Bandwidth
 from ljk_core.plugins.calls import find_estimator
-from ljk_core.result import to_plain
-from ljk_core.series import as_series
-from ljk_core.text import format_table, wrap
+from ljk_core.results.estimate import to_plain
+from ljk_core.results.text import format_table, wrap
 
 _SHORTEST = 50
 _ALPHAS = (0.5, 0.55, 0.6, 0.65, 0.7, 0.75, 0.8)

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from ljk_core.numerics.periodogram import (
+from ljk_core.data.arrays import Array
+from ljk_core.numerics.spectrum.periodogram import (
     fourier_frequencies,
     log_sine,
     ordinates_below_nyquist,
     periodogram,
     regression_coefficients,
 )
-from ljk_core.series import Array
 
 _NEIGHBOURS = 40
 _FALSE_ALARM = 0.01

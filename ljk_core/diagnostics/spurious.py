@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from ljk_core.numerics.bandwidth import power_bandwidth
-from ljk_core.numerics.filters import spectral_shape
-from ljk_core.numerics.local_whittle import centred_log_frequencies, local_whittle_d
-from ljk_core.numerics.parameters import Parameters
-from ljk_core.numerics.periodogram import fourier_frequencies, periodogram
-from ljk_core.numerics.whittle import Spectrum, whittle_modes
-from ljk_core.series import Array
+from ljk_core.data.arrays import Array
+from ljk_core.numerics.likelihood.parameters import Parameters
+from ljk_core.numerics.likelihood.whittle import Spectrum, whittle_modes
+from ljk_core.numerics.model.filters import spectral_shape
+from ljk_core.numerics.spectrum.bandwidth import power_bandwidth
+from ljk_core.numerics.spectrum.local_whittle import centred_log_frequencies, local_whittle_d
+from ljk_core.numerics.spectrum.periodogram import fourier_frequencies, periodogram
 
 _ALPHA = 0.7
 # Qu's asymptotic critical values, by the share of the band trimmed at its low end.

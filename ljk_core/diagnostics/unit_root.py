@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from ljk_core.series import Array, standardize
+from ljk_core.data.arrays import Array, standardize
 
 
 def unit_root_tests(y: Array) -> dict[str, dict[str, float]]:

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Callable
 
 from ljk_core.errors import InputError, unknown_name
-from ljk_core.files.wording import counted, listed, remedy
+from ljk_core.wording import counted, listed, remedy
 
 
 def position_of(choice: str | int, names: list[str], what: str, file: str) -> int:

@@ -12,7 +12,7 @@ from ljk_core.files.cells import MONTHS, Kind
 from ljk_core.files.choosing import position_of
 from ljk_core.files.numbers import parse_numbers
 from ljk_core.files.table import Table
-from ljk_core.files.wording import listed, quoted, remedy
+from ljk_core.wording import listed, quoted, remedy
 
 
 class Role(enum.Enum):

@@ -7,7 +7,7 @@ import re
 
 from ljk_core.errors import InputError
 from ljk_core.files.loading import Content
-from ljk_core.files.wording import remedy
+from ljk_core.wording import remedy
 
 _HEAD = 1 << 16
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.

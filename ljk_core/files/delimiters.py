@@ -10,7 +10,7 @@ from itertools import pairwise
 from ljk_core.errors import InputError
 from ljk_core.files.cells import NUMBER_WITH, Kind, bare_number, is_value, kind_of
 from ljk_core.files.options import WHITESPACE, Options
-from ljk_core.files.wording import quoted, remedy
+from ljk_core.wording import quoted, remedy
 
 # The unit separator, which no file of numbers holds.
 ONE_COLUMN = "\x1f"

@@ -13,7 +13,7 @@ from ljk_core.files.options import WHITESPACE
 from ljk_core.files.table import Table
 from ljk_core.files.timeline import Timeline
 from ljk_core.files.values import Numbers
-from ljk_core.files.wording import counted, listed, on_lines, quoted, remedy
+from ljk_core.wording import counted, listed, on_lines, quoted, remedy
 
 _LONGEST_FOOTER = 50
 _SUMMARY = re.compile(r"(?i)\s*((grand )?totals?|sum|mean|average|median|min|max|count)\W*")

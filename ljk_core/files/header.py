@@ -9,7 +9,7 @@ from ljk_core.errors import InputError
 from ljk_core.files.cells import Kind, is_comment, is_value, kind_of, plain
 from ljk_core.files.delimiters import ONE_COLUMN, split
 from ljk_core.files.options import WHITESPACE
-from ljk_core.files.wording import quoted, remedy
+from ljk_core.wording import quoted, remedy
 
 # Enough for names, tickers and the index's own row, as pandas writes two levels of names.
 _MOST_HEADER_ROWS = 3

@@ -21,7 +21,7 @@ from ljk_core.files.cells import (
 from ljk_core.files.delimiters import ONE_COLUMN, find_delimiter, split
 from ljk_core.files.header import Row, find_header
 from ljk_core.files.options import Options
-from ljk_core.files.wording import quoted, remedy
+from ljk_core.wording import quoted, remedy
 
 _ROWS_SAMPLED = 400
 _MOST_LINES_SAMPLED = 100_000

@@ -7,7 +7,7 @@ import re
 import numpy as np
 
 from ljk_core.errors import InputError
-from ljk_core.files.wording import counted, on_lines, remedy
+from ljk_core.wording import counted, on_lines, remedy
 
 _NINES = re.compile(r"-99+(\.9+)?|999+(\.9+)?|99\.9+|-9\.99+")
 _OTHER_CODES = (-888, -8888, -7777, -32768, -32767, 32767, 65535, -999.25)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ljk_core.files.table import Table
 from ljk_core.files.timeline import Timeline
-from ljk_core.files.wording import counted, on_lines, quoted
+from ljk_core.wording import counted, on_lines, quoted
 
 _DAY = 86_400_000_000  # in microseconds, like every date here
 # Markets close for up to a working week, at the lunar new year for instance.

@@ -21,7 +21,7 @@ from ljk_core.files.layout import Layout
 from ljk_core.files.numbers import proven_decimal
 from ljk_core.files.options import WHITESPACE
 from ljk_core.files.tidying import tidy_rows
-from ljk_core.files.wording import quoted
+from ljk_core.wording import quoted
 
 # From 3.1 pandas always rounds correctly, and deprecates asking for it.
 _ROUNDS_CORRECTLY = tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)

@@ -15,7 +15,7 @@ from ljk_core.files.cells import TRAILING_COMMENT, is_comment, is_value
 from ljk_core.files.delimiters import ONE_COLUMN, split
 from ljk_core.files.layout import Layout
 from ljk_core.files.options import WHITESPACE
-from ljk_core.files.wording import counted, quoted, remedy
+from ljk_core.wording import counted, quoted, remedy
 
 _MOST_LINES_IN_A_CELL = 100
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ljk_core.errors import InputError, unknown_name
-from ljk_core.files.wording import listed, on_lines, remedy
+from ljk_core.wording import listed, on_lines, remedy
 
 _Transform = Callable[[np.ndarray], np.ndarray]
 

@@ -10,7 +10,7 @@ from ljk_core.errors import InputError
 from ljk_core.files.cells import UNIT, Kind, kind_of
 from ljk_core.files.numbers import first_ambiguous, groups_thousands, parse_numbers, proven_decimal
 from ljk_core.files.table import Table
-from ljk_core.files.wording import quoted, remedy
+from ljk_core.wording import quoted, remedy
 
 
 class Numbers(NamedTuple):

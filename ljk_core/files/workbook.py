@@ -15,7 +15,7 @@ from ljk_core.errors import InputError
 from ljk_core.files.cells import Kind, kind_of
 from ljk_core.files.choosing import position_of
 from ljk_core.files.loading import Content
-from ljk_core.files.wording import listed, remedy
+from ljk_core.wording import listed, remedy
 
 _ROWS_SAMPLED = 300
 # A sheet of remarks may hold a number or two.

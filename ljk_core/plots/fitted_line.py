@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import scipy.fft
 
+from ljk_core.data.arrays import Array, standardize
 from ljk_core.errors import InputError
-from ljk_core.numerics.filters import spectral_shape
-from ljk_core.numerics.periodogram import fourier_frequencies, ordinates_below_nyquist
-from ljk_core.result import Estimate
-from ljk_core.series import Array, standardize
+from ljk_core.numerics.model.filters import spectral_shape
+from ljk_core.numerics.spectrum.periodogram import fourier_frequencies, ordinates_below_nyquist
+from ljk_core.results.estimate import Estimate
 
 _MOST_POINTS = 4000
 

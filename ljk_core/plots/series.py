@@ -9,13 +9,13 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter, ScalarFormatter
 from numpy.typing import ArrayLike
 
+from ljk_core.data.arrays import as_series
 from ljk_core.diagnostics.bandwidths import DEFAULT_METHOD, FINE_ALPHAS, bandwidth_path
 from ljk_core.errors import InputError
 from ljk_core.estimation import Method, estimate
 from ljk_core.plots.fitted_line import fitted_line
 from ljk_core.plugins.calls import find_estimator
-from ljk_core.result import Estimate
-from ljk_core.series import as_series
+from ljk_core.results.estimate import Estimate
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.figure import Figure
 
-from ljk_core.series import Array
+from ljk_core.data.arrays import Array
 
 _MOST_NAMED_DESIGNS = 150
 

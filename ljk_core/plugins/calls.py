@@ -12,12 +12,12 @@ from typing import Any
 
 import numpy as np
 
+from ljk_core.data.arrays import Array
 from ljk_core.errors import InputError, LjkError, LjkWarning, Note, category_of
 from ljk_core.plugins.entries import Estimator, Scheme, WeightSolver, resolve_options
 from ljk_core.plugins.registry import registry
 from ljk_core.plugins.weight_problem import WeightProblem
-from ljk_core.result import Batch, Estimate
-from ljk_core.series import Array
+from ljk_core.results.estimate import Batch, Estimate
 
 
 class RowError(Exception):

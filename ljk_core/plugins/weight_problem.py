@@ -6,8 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from ljk_core.numerics.arfima import Arfima
-from ljk_core.series import Array
+from ljk_core.data.arrays import Array
+from ljk_core.numerics.model.arfima import Arfima
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
+from ljk_core.data.arrays import Array
 from ljk_core.errors import LjkError
-from ljk_core.numerics.simulation import batches
+from ljk_core.numerics.model.simulation import batches
 from ljk_core.plugins.calls import find_estimator, quietly, run, run_vectorized
 from ljk_core.plugins.entries import Estimator, declared_options
-from ljk_core.result import Batch
-from ljk_core.series import Array
+from ljk_core.results.estimate import Batch
 from ljk_core.studies.design import Design
 from ljk_core.studies.spec import Contender
 

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ljk_core.numerics.arfima import Arfima, simulate_from_shocks
-from ljk_core.series import Array
+from ljk_core.data.arrays import Array
+from ljk_core.numerics.model.arfima import Arfima, simulate_from_shocks
 
 INNOVATIONS = ("gaussian", "student_t", "garch")
 

@@ -14,7 +14,7 @@ import filelock
 
 import ljk_core
 from ljk_core.errors import InputError, LjkError
-from ljk_core.result import to_plain
+from ljk_core.results.estimate import to_plain
 from ljk_core.studies.chunk import Tally, Task
 from ljk_core.studies.design import fingerprint
 from ljk_core.studies.spec import Spec

@@ -19,10 +19,10 @@ import numpy as np
 from ljk_core.arguments import as_choice, as_coefficients, as_integer, as_number
 from ljk_core.errors import InputError, LjkError, unknown_name
 from ljk_core.limits import MAX_DESIGNS, MAX_LENGTH, MAX_REPLICATIONS
-from ljk_core.numerics.arfima import Arfima
+from ljk_core.numerics.model.arfima import Arfima
 from ljk_core.plugins.calls import find_estimator, quietly, run
 from ljk_core.plugins.entries import resolve_options
-from ljk_core.result import to_plain
+from ljk_core.results.estimate import to_plain
 from ljk_core.studies.design import INNOVATIONS, Design
 from ljk_core.studies.spec import GIVEN, Contender, Spec
 

@@ -10,9 +10,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from ljk_core.results.text import format_table
 from ljk_core.studies.folder import REPORTS, write_atomically
 from ljk_core.studies.summary import Row, Summary
-from ljk_core.text import format_table
 
 Columns = Mapping[str, Sequence[Any]]
 

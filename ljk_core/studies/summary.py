@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from ljk_core.data.arrays import Array
 from ljk_core.errors import LjkError
-from ljk_core.series import Array
 from ljk_core.studies.chunk import Tally
 from ljk_core.studies.design import Design, lags_text
 from ljk_core.studies.folder import Folder

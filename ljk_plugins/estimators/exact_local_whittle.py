@@ -7,14 +7,14 @@ import scipy.fft
 from numpy.typing import NDArray
 
 from ljk_core import BoundaryWarning, Estimate, Estimator, RangeWarning
+from ljk_core.data.arrays import Array, standardize
 from ljk_core.errors import Note
-from ljk_core.numerics.bandwidth import ALPHA, BandRule, Bandwidth, is_auto
-from ljk_core.numerics.filters import fractional_difference
-from ljk_core.numerics.line_search import minimize_over_d
-from ljk_core.numerics.local_whittle import local_whittle_std_err
-from ljk_core.numerics.periodogram import fourier_frequencies, periodogram
-from ljk_core.result import Batch
-from ljk_core.series import Array, standardize
+from ljk_core.numerics.model.filters import fractional_difference
+from ljk_core.numerics.spectrum.bandwidth import ALPHA, BandRule, Bandwidth, is_auto
+from ljk_core.numerics.spectrum.local_whittle import local_whittle_std_err
+from ljk_core.numerics.spectrum.periodogram import fourier_frequencies, periodogram
+from ljk_core.results.estimate import Batch
+from ljk_plugins.line_search import minimize_over_d
 
 _RULE = BandRule("exact_local_whittle")
 _LOW, _HIGH = -1.0, 3.0

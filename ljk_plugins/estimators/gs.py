@@ -8,11 +8,11 @@ from functools import cache, lru_cache
 import numpy as np
 
 from ljk_core import Arfima, Estimate, Estimator, InputError
-from ljk_core.numerics.arfima import as_model
-from ljk_core.numerics.bandwidth import ALPHA, Band, BandRule, Bandwidth
-from ljk_core.numerics.filters import ar_polynomial, ma_polynomial
-from ljk_core.numerics.periodogram import regression_coefficients
-from ljk_core.series import Array
+from ljk_core.data.arrays import Array
+from ljk_core.numerics.model.arfima import as_model
+from ljk_core.numerics.model.filters import ar_polynomial, ma_polynomial
+from ljk_core.numerics.spectrum.bandwidth import ALPHA, Band, BandRule, Bandwidth
+from ljk_core.numerics.spectrum.periodogram import regression_coefficients
 from ljk_plugins.estimators.ag import as_terms, bias_order
 from ljk_plugins.linear import linear_batch, linear_estimate
 

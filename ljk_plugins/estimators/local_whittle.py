@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from ljk_core import Estimate, Estimator, RangeWarning
+from ljk_core.data.arrays import Array
 from ljk_core.errors import Note
-from ljk_core.numerics.bandwidth import ALPHA, BandRule, Bandwidth, is_auto
-from ljk_core.numerics.local_whittle import local_whittle_d, local_whittle_std_err
-from ljk_core.numerics.periodogram import periodogram
-from ljk_core.result import Batch
-from ljk_core.series import Array
+from ljk_core.numerics.spectrum.bandwidth import ALPHA, BandRule, Bandwidth, is_auto
+from ljk_core.numerics.spectrum.local_whittle import local_whittle_d, local_whittle_std_err
+from ljk_core.numerics.spectrum.periodogram import periodogram
+from ljk_core.results.estimate import Batch
 
 _RULE = BandRule("local_whittle")
 

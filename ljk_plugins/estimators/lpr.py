@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from ljk_core import Estimate, Estimator
-from ljk_core.numerics.bandwidth import ALPHA, BandRule, Bandwidth
-from ljk_core.numerics.periodogram import regression_coefficients
-from ljk_core.series import Array
+from ljk_core.data.arrays import Array
+from ljk_core.numerics.spectrum.bandwidth import ALPHA, BandRule, Bandwidth
+from ljk_core.numerics.spectrum.periodogram import regression_coefficients
 from ljk_plugins.linear import linear_batch, linear_estimate
 
 _RULE = BandRule("lpr")

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 
 from ljk_core import Estimate, Estimator
 from ljk_core.arguments import as_number
-from ljk_core.numerics.exact_fit import exact_modes
-from ljk_core.numerics.likelihood import Likelihood
-from ljk_core.numerics.parameters import Parameters
-from ljk_core.series import Array, standardize
+from ljk_core.data.arrays import Array, standardize
+from ljk_core.numerics.likelihood.exact import Likelihood
+from ljk_core.numerics.likelihood.parameters import Parameters
+from ljk_core.numerics.search.exact_fit import exact_modes
 from ljk_plugins.parametric import fit_order, report
 
 

@@ -11,10 +11,10 @@ import scipy.linalg
 
 from ljk_core import Estimate, Estimator, InputError
 from ljk_core.arguments import Seed, as_generator, as_integer, too_short
+from ljk_core.data.arrays import Array, standardize
 from ljk_core.estimation import Method
 from ljk_core.limits import MAX_DRAWS
-from ljk_core.numerics.bandwidth import ALPHA, BandRule, Bandwidth
-from ljk_core.numerics.filters import (
+from ljk_core.numerics.model.filters import (
     ar_from_partials,
     ar_polynomial,
     causal_convolution,
@@ -22,9 +22,9 @@ from ljk_core.numerics.filters import (
     fractional_weights,
     lag_filter,
 )
-from ljk_core.numerics.simulation import batches
+from ljk_core.numerics.model.simulation import batches
+from ljk_core.numerics.spectrum.bandwidth import ALPHA, BandRule, Bandwidth
 from ljk_core.plugins.calls import estimates_of, run, with_prefix
-from ljk_core.series import Array, standardize
 from ljk_plugins.base_method import Base
 
 _RULE = BandRule("pfsb")

@@ -11,20 +11,20 @@ from numpy.typing import NDArray
 
 from ljk_core import BoundaryWarning, Estimate, Estimator
 from ljk_core.arguments import as_number
+from ljk_core.data.arrays import Array, standardize
 from ljk_core.errors import Note
-from ljk_core.numerics.exact_fit import exact_modes
-from ljk_core.numerics.filters import (
+from ljk_core.numerics.likelihood.exact import Likelihood
+from ljk_core.numerics.likelihood.parameters import Parameters
+from ljk_core.numerics.model.filters import (
     Coefficients,
     ar_polynomial,
     fractional_difference,
     lag_filter,
     ma_polynomial,
 )
-from ljk_core.numerics.likelihood import Likelihood
-from ljk_core.numerics.line_search import minimize_over_d
-from ljk_core.numerics.parameters import Parameters
-from ljk_core.result import Batch
-from ljk_core.series import Array, standardize
+from ljk_core.numerics.search.exact_fit import exact_modes
+from ljk_core.results.estimate import Batch
+from ljk_plugins.line_search import minimize_over_d
 
 _LOW, _HIGH = -1.0, 2.0
 _AT_EDGE = Note(

@@ -9,11 +9,11 @@ import numpy as np
 import scipy.fft
 
 from ljk_core import Estimate, Estimator
-from ljk_core.numerics.filters import spectral_shape
-from ljk_core.numerics.newton import minimize
-from ljk_core.numerics.parameters import Parameters
-from ljk_core.numerics.whittle import Spectrum, WhittleObjective, distinct, whittle_modes
-from ljk_core.series import Array, standardize
+from ljk_core.data.arrays import Array, standardize
+from ljk_core.numerics.likelihood.parameters import Parameters
+from ljk_core.numerics.likelihood.whittle import Spectrum, WhittleObjective, distinct, whittle_modes
+from ljk_core.numerics.model.filters import spectral_shape
+from ljk_core.numerics.search.newton import minimize
 from ljk_plugins.parametric import fit_order, report
 
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from ljk_core import Estimate
 from ljk_core.arguments import as_integer
-from ljk_core.numerics.bandwidth import ALPHA, BandRule, Bandwidth
-from ljk_core.numerics.parameters import Parameters
-from ljk_core.series import Array
+from ljk_core.data.arrays import Array
+from ljk_core.numerics.likelihood.parameters import Parameters
+from ljk_core.numerics.spectrum.bandwidth import ALPHA, BandRule, Bandwidth
 from r_bridge.embedded.session import adapter, call, from_r, require_package
 
 

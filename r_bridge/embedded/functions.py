@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ljk_core import InputError, PluginError, register_estimator
-from ljk_core.series import Array
+from ljk_core.data.arrays import Array
 from r_bridge.embedded.session import adapter, call, from_r, to_r
 from r_bridge.foreign import as_estimator
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ljk_core import LjkError, PluginError
-from ljk_core.result import to_plain
+from ljk_core.results.estimate import to_plain
 from r_bridge.doctor import rpy2_remedy
 from r_bridge.foreign import Opaque, require_main_thread
 from r_bridge.rscript import install_command

@@ -14,12 +14,12 @@ from typing import Any
 import ljk_core as ljk
 from ljk_core.arguments import as_coefficients
 from ljk_core.comparison import comparison_rows
+from ljk_core.data.arrays import Array, as_series
 from ljk_core.diagnostics.bandwidths import FINE_ALPHAS, bandwidth_path
 from ljk_core.estimation import estimate_with
-from ljk_core.numerics.arfima import as_model
+from ljk_core.numerics.model.arfima import as_model
 from ljk_core.plots.fitted_line import fitted_line
 from ljk_core.plugins.listing import plugin_rows
-from ljk_core.series import Array, as_series
 from r_bridge.host.callbacks import Callbacks
 from r_bridge.host.wire import Packet, decode, encode
 

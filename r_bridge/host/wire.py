@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from ljk_core.result import to_plain
+from ljk_core.results.estimate import to_plain
 from r_bridge.foreign import Opaque
 
 Packet = list[Any]

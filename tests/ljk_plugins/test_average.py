@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import ljk_core as ljk
-from ljk_core.numerics.whittle import Spectrum
+from ljk_core.numerics.likelihood.whittle import Spectrum
 from ljk_plugins.estimators.average import posterior
 from ljk_plugins.estimators.average.evidence import Evidence
 from tests.support import plain_periodogram, series

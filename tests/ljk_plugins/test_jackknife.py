@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ljk_core as ljk
-from ljk_core.numerics import block_covariance
+from ljk_plugins.estimators.jackknife import block_covariance
 from ljk_plugins.schemes.moving_block import moving_block
 from ljk_plugins.schemes.nonoverlapping import nonoverlapping
 from tests.support import dense_covariance, models, series

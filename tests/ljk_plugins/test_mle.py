@@ -3,7 +3,7 @@ import pytest
 from statsmodels.tools.numdiff import approx_hess
 
 import ljk_core as ljk
-from ljk_core.numerics import newton
+from ljk_core.numerics.search import newton
 from tests.support import REFERENCE, dense_loglik, series
 
 Y = series("ar_pos")

@@ -9,12 +9,12 @@ import numpy as np
 
 from ljk_core import BoundaryWarning, Estimate, Estimator, RangeWarning
 from ljk_core.arguments import too_short
+from ljk_core.data.arrays import Array, standardize
 from ljk_core.errors import Note
-from ljk_core.numerics.bandwidth import ALPHA, power_bandwidth
-from ljk_core.numerics.local_whittle import local_whittle_d
-from ljk_core.numerics.periodogram import periodogram
-from ljk_core.numerics.whittle import Spectrum
-from ljk_core.series import Array, standardize
+from ljk_core.numerics.likelihood.whittle import Spectrum
+from ljk_core.numerics.spectrum.bandwidth import ALPHA, power_bandwidth
+from ljk_core.numerics.spectrum.local_whittle import local_whittle_d
+from ljk_core.numerics.spectrum.periodogram import periodogram
 from ljk_plugins.estimators.average.evidence import Evidence
 from ljk_plugins.estimators.average.posterior import HIGH, LOW, Posterior, posterior
 

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from ljk_core import Arfima
-from ljk_core.numerics.block_covariance import BlockCovariance
-from ljk_core.numerics.simulation import batches
-from ljk_core.series import Array
+from ljk_core.data.arrays import Array
+from ljk_core.numerics.model.simulation import batches
+from ljk_plugins.estimators.jackknife.block_covariance import BlockCovariance
 from ljk_plugins.estimators.jackknife.layout import Layout
 
 LARGEST_PLUG_IN = 0.49

@@ -9,11 +9,11 @@ import numpy as np
 
 from ljk_core import Arfima, Estimate, Estimator, LjkError
 from ljk_core.arguments import Seed, as_generator, as_integer
+from ljk_core.data.arrays import Array, as_series
 from ljk_core.estimation import Method
 from ljk_core.limits import MAX_DRAWS
-from ljk_core.numerics.bandwidth import ALPHA, Bandwidth
+from ljk_core.numerics.spectrum.bandwidth import ALPHA, Bandwidth
 from ljk_core.plugins.calls import in_context, quietly, run, with_prefix
-from ljk_core.series import Array, as_series
 from ljk_plugins.estimators.jackknife.covariance import (
     formula_covariance,
     simulated_covariance,

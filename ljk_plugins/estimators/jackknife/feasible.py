@@ -9,19 +9,19 @@ from functools import cache, partial
 import numpy as np
 
 from ljk_core import Arfima, BoundaryWarning, ConvergenceWarning, WeightProblem, WeightSolver
+from ljk_core.data.arrays import Array, standardize
 from ljk_core.errors import Note
-from ljk_core.numerics.filters import (
+from ljk_core.numerics.likelihood.whittle import fit_arma
+from ljk_core.numerics.model.filters import (
     ar_polynomial,
     fractional_difference,
     lag_filter,
     largest_inverse_root,
     ma_polynomial,
 )
-from ljk_core.numerics.periodogram import apply_coefficients
-from ljk_core.numerics.whittle import fit_arma
+from ljk_core.numerics.spectrum.periodogram import apply_coefficients
 from ljk_core.plugins.calls import run_solver
 from ljk_core.plugins.weight_problem import asked_for_model
-from ljk_core.series import Array, standardize
 from ljk_plugins.estimators import gs
 from ljk_plugins.estimators.jackknife.covariance import LARGEST_PLUG_IN, Covariance
 from ljk_plugins.estimators.jackknife.layout import Layout

@@ -12,11 +12,11 @@ import numpy as np
 
 from ljk_core import Arfima, InputError, LjkError, Scheme, WeightProblem
 from ljk_core.arguments import as_number, shortest_length
+from ljk_core.data.arrays import Array
 from ljk_core.limits import MAX_LENGTH
-from ljk_core.numerics.bandwidth import Band, BandRule, Bandwidth, is_auto, power_bandwidth
+from ljk_core.numerics.spectrum.bandwidth import Band, BandRule, Bandwidth, is_auto, power_bandwidth
 from ljk_core.plugins.calls import estimates_of, in_context, run_coefficients, run_scheme
 from ljk_core.plugins.entries import resolve_options
-from ljk_core.series import Array
 from ljk_plugins.base_method import Base
 
 _RULE = BandRule("the jackknife")

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from ljk_core import Arfima, InputError
+from ljk_core.data.arrays import Array
 from ljk_core.exact import exact_mean
-from ljk_core.numerics.bandwidth import is_auto
+from ljk_core.numerics.spectrum.bandwidth import is_auto
 from ljk_core.plugins.calls import run_solver
-from ljk_core.result import Batch
-from ljk_core.series import Array
+from ljk_core.results.estimate import Batch
 from ljk_plugins.estimators.jackknife.covariance import (
     formula_covariance,
     shared_covariance,

@@ -7,12 +7,12 @@ from typing import Any
 
 from ljk_core import InputError, Scheme, WeightSolver
 from ljk_core.arguments import as_choice, as_integer, as_number, as_order
+from ljk_core.data.arrays import Array
 from ljk_core.limits import MAX_BLOCKS, MAX_ITERATIONS
-from ljk_core.numerics.arfima import as_model, require_stationary
-from ljk_core.numerics.parameters import Parameters
+from ljk_core.numerics.likelihood.parameters import Parameters
+from ljk_core.numerics.model.arfima import as_model, require_stationary
 from ljk_core.plugins.entries import declared_options
 from ljk_core.plugins.registry import registry
-from ljk_core.series import Array
 from ljk_plugins.base_method import Base
 from ljk_plugins.estimators.jackknife.feasible import Weighting
 from ljk_plugins.estimators.jackknife.layout import Layout

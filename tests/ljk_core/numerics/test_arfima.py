@@ -9,8 +9,8 @@ from scipy.special import binom
 from statsmodels.tsa.arima_process import arma_acovf
 
 import ljk_core as ljk
-from ljk_core.numerics import simulation
-from ljk_core.numerics.arfima import simulate_from_shocks
+from ljk_core.numerics.model import simulation
+from ljk_core.numerics.model.arfima import simulate_from_shocks
 from tests.support import models
 
 

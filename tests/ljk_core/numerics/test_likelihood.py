@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ljk_core as ljk
-from ljk_core.numerics.likelihood import Likelihood
+from ljk_core.numerics.likelihood.exact import Likelihood
 from tests.support import dense_loglik, models
 
 HARD = [

@@ -5,7 +5,7 @@ from tests.support import ROOT, run_python
 
 LOGLIK = """
 import ljk_core
-from ljk_core.numerics.toeplitz import schur_forms
+from ljk_core.numerics.model.toeplitz import schur_forms
 print(ljk_core.__file__)
 print(round(ljk_core.Arfima(0.0).loglik([0.0, 0.0]), 4), sum(schur_forms.stats.cache_hits.values()))
 """
@@ -21,7 +21,7 @@ def test_it_works_with_nowhere_to_write(tmp_path):
     ignored = shutil.ignore_patterns("__pycache__")
     shutil.copytree(ROOT / "ljk_core", tmp_path / "ljk_core", ignore=ignored)
     # A file in a folder's place stops root too, which permissions would not.
-    blocked = tmp_path / "ljk_core" / "numerics" / "__pycache__"
+    blocked = tmp_path / "ljk_core" / "numerics" / "model" / "__pycache__"
     blocked.touch()
     places = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(blocked))
     result = run_python("-c", LOGLIK, env={**os.environ, **places}, cwd=tmp_path)

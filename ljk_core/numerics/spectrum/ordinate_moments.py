@@ -9,8 +9,8 @@ import scipy.fft
 from numpy.typing import NDArray
 from scipy.special import spence
 
-from ljk_core.numerics.periodogram import fourier_frequencies
-from ljk_core.series import Array
+from ljk_core.data.arrays import Array
+from ljk_core.numerics.spectrum.periodogram import fourier_frequencies
 
 Complex = NDArray[np.complex128]
 _SERIES_BELOW = 2e-3

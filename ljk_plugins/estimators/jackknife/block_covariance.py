@@ -12,15 +12,15 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from ljk_core.numerics.arfima import Arfima
-from ljk_core.numerics.autocovariance import autocovariance
-from ljk_core.numerics.ordinate_moments import (
+from ljk_core.data.arrays import Array
+from ljk_core.numerics.model.arfima import Arfima
+from ljk_core.numerics.model.autocovariance import autocovariance
+from ljk_core.numerics.model.simulation import batches
+from ljk_core.numerics.spectrum.ordinate_moments import (
     dilogarithm,
     log_ordinate_covariance,
     ordinate_variances,
 )
-from ljk_core.numerics.simulation import batches
-from ljk_core.series import Array
 
 EXACT_ORDINATES = 160
 # Half the width of the white-noise band, in ordinates of the shorter stretch.

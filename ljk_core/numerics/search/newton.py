@@ -12,7 +12,7 @@ from functools import cache
 
 import numpy as np
 
-from ljk_core.series import Array
+from ljk_core.data.arrays import Array
 
 _DIFFERENCE = 1e-4
 _LONGEST_STEP = 0.5

@@ -12,8 +12,12 @@ import math
 import numpy as np
 import scipy.fft
 
-from ljk_core.numerics.filters import convolution_size, fractional_difference, fractional_weights
-from ljk_core.series import Array
+from ljk_core.data.arrays import Array
+from ljk_core.numerics.model.filters import (
+    convolution_size,
+    fractional_difference,
+    fractional_weights,
+)
 
 
 class NoiseFactor:

@@ -8,8 +8,8 @@ import numpy as np
 import scipy.fft
 from numpy.typing import NDArray
 
+from ljk_core.data.arrays import Array
 from ljk_core.errors import InputError
-from ljk_core.series import Array
 
 # An amplitude this small beside the largest possible one is rounding error, not signal.
 _ZERO_AMPLITUDE = 1e-13

@@ -10,16 +10,16 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from ljk_core.numerics.newton import Minimum, minimize
-from ljk_core.numerics.parameters import LARGEST_D, Parameters
-from ljk_core.numerics.periodogram import (
+from ljk_core.data.arrays import Array
+from ljk_core.numerics.likelihood.parameters import LARGEST_D, Parameters
+from ljk_core.numerics.model.simulation import batches
+from ljk_core.numerics.search.newton import Minimum, minimize
+from ljk_core.numerics.spectrum.periodogram import (
     fourier_frequencies,
     log_sine,
     ordinates_below_nyquist,
     periodogram,
 )
-from ljk_core.numerics.simulation import batches
-from ljk_core.series import Array
 
 _D_GRID = np.linspace(-1.4, 1.4, 21)
 _NEAR_END = 1.25

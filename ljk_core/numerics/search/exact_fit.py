@@ -6,12 +6,12 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ljk_core.data.arrays import Array
 from ljk_core.errors import InputError
-from ljk_core.numerics.likelihood import Likelihood
-from ljk_core.numerics.newton import Minimum, minimize
-from ljk_core.numerics.parameters import Parameters
-from ljk_core.numerics.whittle import Screen, Spectrum, distinct
-from ljk_core.series import Array
+from ljk_core.numerics.likelihood.exact import Likelihood
+from ljk_core.numerics.likelihood.parameters import Parameters
+from ljk_core.numerics.likelihood.whittle import Screen, Spectrum, distinct
+from ljk_core.numerics.search.newton import Minimum, minimize
 
 # A mode this far behind the best, in log-likelihood, does not catch up under polishing.
 _HOPELESS = 8.0

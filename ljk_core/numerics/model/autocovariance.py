@@ -12,13 +12,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from ljk_core.numerics.filters import (
+from ljk_core.data.arrays import Array
+from ljk_core.numerics.model.filters import (
     Coefficients,
     ar_polynomial,
     continue_recursion,
     ma_polynomial,
 )
-from ljk_core.series import Array
 
 # The trapezoid rule in log u. The integrand's poles lie at least pi/2 off the real line for any
 # stationary ar, so the error is about exp(-pi^2 / step), below rounding.

@@ -11,8 +11,8 @@ import numpy as np
 from scipy.special import ndtri
 
 from ljk_core.arguments import as_number
-from ljk_core.series import Array
-from ljk_core.text import format_pairs, format_table, format_value, wrap_notes
+from ljk_core.data.arrays import Array
+from ljk_core.results.text import format_pairs, format_table, format_value, wrap_notes
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -9,7 +9,7 @@ from typing import Any
 import numba
 import numpy as np
 
-from ljk_core.series import Array
+from ljk_core.data.arrays import Array
 
 
 def _compiled(function: Callable[..., Any]) -> Callable[..., Any]:

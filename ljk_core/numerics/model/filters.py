@@ -9,7 +9,7 @@ import numpy as np
 import scipy.fft
 from scipy.linalg.blas import dtbsv
 
-from ljk_core.series import Array
+from ljk_core.data.arrays import Array
 
 Coefficients: TypeAlias = Sequence[float] | Array
 

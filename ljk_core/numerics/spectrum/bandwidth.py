@@ -9,14 +9,14 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ljk_core.arguments import as_integer, as_number, shortest_length, too_short
+from ljk_core.data.arrays import Array
 from ljk_core.errors import InputError
 from ljk_core.limits import MAX_LENGTH
-from ljk_core.numerics.periodogram import (
+from ljk_core.numerics.spectrum.periodogram import (
     log_periodogram,
     ordinates_below_nyquist,
     regression_design,
 )
-from ljk_core.series import Array
 
 Bandwidth: TypeAlias = int | str | None
 

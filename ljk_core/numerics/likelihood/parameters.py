@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 
 from ljk_core.arguments import as_order, too_short
+from ljk_core.data.arrays import Array
 from ljk_core.errors import InputError
-from ljk_core.numerics.arfima import as_invertible_ma, as_stationary_ar
-from ljk_core.numerics.filters import ar_from_partials, partials_from_ar
-from ljk_core.series import Array
+from ljk_core.numerics.model.arfima import as_invertible_ma, as_stationary_ar
+from ljk_core.numerics.model.filters import ar_from_partials, partials_from_ar
 
 LARGEST_D = 0.499999
 LARGEST_PARTIAL = 0.999999

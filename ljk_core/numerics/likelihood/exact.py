@@ -13,20 +13,20 @@ from typing import NamedTuple
 import numpy as np
 import scipy.linalg
 
-from ljk_core.numerics.autocovariance import (
+from ljk_core.data.arrays import Array
+from ljk_core.numerics.model.autocovariance import (
     autocovariance,
     cross_covariance,
     first_autocovariances,
 )
-from ljk_core.numerics.filters import (
+from ljk_core.numerics.model.filters import (
     Coefficients,
     ar_polynomial,
     continue_recursion,
     lag_filter,
     ma_polynomial,
 )
-from ljk_core.numerics.fractional_noise import NoiseFactor
-from ljk_core.series import Array
+from ljk_core.numerics.model.fractional_noise import NoiseFactor
 
 LONGEST_RECURSION = 1000
 # The recursion gets the unit innovation variance as a difference of autocovariances, and loses
@@ -82,7 +82,7 @@ class Likelihood:
             return _SINGULAR
 
     def by_recursion(self, autocovariances: Array) -> Forms:
-        from ljk_core.numerics.toeplitz import schur_forms
+        from ljk_core.numerics.model.toeplitz import schur_forms
 
         return Forms(*schur_forms(autocovariances, self.y))
 

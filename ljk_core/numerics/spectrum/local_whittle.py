@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ljk_core.series import Array
+from ljk_core.data.arrays import Array
 
 _STEPS = 200
 

@@ -9,16 +9,16 @@ from functools import lru_cache, partial
 import numpy as np
 import scipy.fft
 
+from ljk_core.data.arrays import Array
 from ljk_core.errors import InputError
-from ljk_core.numerics.autocovariance import SINGULAR, autocovariance
-from ljk_core.numerics.filters import (
+from ljk_core.numerics.model.autocovariance import SINGULAR, autocovariance
+from ljk_core.numerics.model.filters import (
     ar_polynomial,
     lag_filter,
     largest_inverse_root,
     ma_polynomial,
 )
-from ljk_core.numerics.fractional_noise import NoiseFactor
-from ljk_core.series import Array
+from ljk_core.numerics.model.fractional_noise import NoiseFactor
 
 Lags = tuple[float, ...]
 
@@ -74,7 +74,7 @@ def _draws_without_embedding(
             shocks = partial(_normal_rows, rng, rows.stop - rows.start)
             draws[rows] = filtered_draws(d, ar, ma, n, shocks)
         return draws
-    from ljk_core.numerics.toeplitz import schur_colour
+    from ljk_core.numerics.model.toeplitz import schur_colour
 
     draws = schur_colour(autocovariance(d, ar, ma, n), _normal_rows(rng, size, n))
     if not np.isfinite(draws).all():

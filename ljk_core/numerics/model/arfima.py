@@ -18,18 +18,18 @@ from ljk_core.arguments import (
     as_number,
     too_short,
 )
+from ljk_core.data.arrays import Array, as_series
 from ljk_core.errors import InputError, unknown_name
 from ljk_core.limits import MAX_LENGTH, MAX_SIMULATED_VALUES
-from ljk_core.numerics.autocovariance import SINGULAR, autocovariance
-from ljk_core.numerics.filters import (
+from ljk_core.numerics.likelihood.exact import Likelihood
+from ljk_core.numerics.model.autocovariance import SINGULAR, autocovariance
+from ljk_core.numerics.model.filters import (
     Coefficients,
     fractional_difference,
     is_stationary,
     spectral_shape,
 )
-from ljk_core.numerics.likelihood import Likelihood
-from ljk_core.numerics.simulation import filtered_draws, gaussian_draws
-from ljk_core.series import Array, as_series
+from ljk_core.numerics.model.simulation import filtered_draws, gaussian_draws
 
 
 @dataclass(frozen=True, init=False)

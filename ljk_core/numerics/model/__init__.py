@@ -1,0 +1,1 @@
+"""The ARFIMA model: filters, autocovariances and simulation."""

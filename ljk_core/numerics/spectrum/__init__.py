@@ -1,0 +1,1 @@
+"""The periodogram, bandwidths and the estimates that rest on them alone."""

@@ -1,0 +1,1 @@
+"""What an estimator returns, and its text."""
