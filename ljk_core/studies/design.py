@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import hashlib
+import itertools
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ljk_core.data.arrays import Array
 from ljk_core.numerics.model.arfima import Arfima, simulate_from_shocks
+from ljk_core.studies.terms import Term, setting_text
 
 INNOVATIONS = ("gaussian", "student_t", "garch")
 
@@ -24,6 +26,8 @@ class Design:
     innovations: str = "gaussian"
     # The degrees of freedom of Student's t, or GARCH's alpha and beta.
     shape: tuple[float, ...] = ()
+    terms: tuple[Term, ...] = ()
+    name: str = ""
 
     @property
     def model(self) -> Arfima:
@@ -34,19 +38,40 @@ class Design:
         shape = ", ".join(f"{each:g}" for each in self.shape)
         return f"{self.innovations}({shape})" if shape else self.innovations
 
+    @property
+    def terms_text(self) -> str:
+        return " + ".join(map(str, self.terms))
+
     def __str__(self) -> str:
+        lags = {"ar": self.ar, "ma": self.ma}
         parts = [f"n={self.n}", f"d={self.d:g}"]
-        parts += [
-            f"{name}={lags_text(lags)}" for name, lags in (("ar", self.ar), ("ma", self.ma)) if lags
-        ]
-        return " ".join(parts + [self.innovations_text] * bool(self.shape))
+        parts += [f"{name}={setting_text(each)}" for name, each in lags.items() if each]
+        parts += [self.innovations_text] * bool(self.shape)
+        return " + ".join([" ".join(parts), *map(str, self.terms)])
+
+    def stored(self) -> dict[str, Any]:
+        """As in study.json. A key is left out when unused, so that older designs keep theirs."""
+        return self._process() | ({"name": self.name} if self.name else {})
 
     def generator(self, seed: int, chunk: int) -> np.random.Generator:
-        """A stream that depends on this design alone, not on its place in the spec."""
-        digest = fingerprint(asdict(self))
+        """A stream that depends on the process alone, not on its name or place in the spec."""
+        digest = fingerprint(self._process())
         return np.random.default_rng([seed, int(digest[:16], 16), chunk])
 
+    def _process(self) -> dict[str, Any]:
+        keys = ("d", "ar", "ma", "n", "innovations", "shape")
+        terms = {"terms": [each.stored() for each in self.terms]} if self.terms else {}
+        return {key: getattr(self, key) for key in keys} | terms
+
     def draw(self, count: int, rng: np.random.Generator) -> Array:
+        rows = self._arfima(count, rng)
+        if self.terms:
+            t = np.arange(float(self.n))
+            for row, term in itertools.product(rows, self.terms):
+                row += term.values(t, rng)
+        return rows
+
+    def _arfima(self, count: int, rng: np.random.Generator) -> Array:
         if self.innovations == "gaussian":
             return self.model.simulate(self.n, count, rng)
         return simulate_from_shocks(
@@ -61,10 +86,6 @@ class Design:
         process, normal = GARCH(), Normal(seed=rng).simulate([])
         parameters = [1 - sum(self.shape), *self.shape]
         return np.array([process.simulate(parameters, length, normal)[0] for _ in range(count)])
-
-
-def lags_text(lags: tuple[float, ...]) -> str:
-    return "[" + ", ".join(repr(each).removesuffix(".0") for each in lags) + "]"
 
 
 def fingerprint(value: Any) -> str:

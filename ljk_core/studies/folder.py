@@ -14,7 +14,6 @@ import filelock
 
 import ljk_core
 from ljk_core.errors import InputError, LjkError
-from ljk_core.results.estimate import to_plain
 from ljk_core.studies.chunk import Tally, Task
 from ljk_core.studies.design import fingerprint
 from ljk_core.studies.spec import Spec
@@ -109,7 +108,7 @@ def _start(path: Path, spec: Spec) -> dict[str, Any]:
         "format": "ljk-study",
         "format_version": FORMAT_VERSION,
         "ljk_version": ljk_core.__version__,
-        "spec": to_plain(spec),
+        "spec": spec.stored(),
         "chunk_sizes": spec.chunk_sizes(),
     }
     write_atomically(path / _MANIFEST, json.dumps(manifest, indent=1).encode())
@@ -132,7 +131,7 @@ def _stored_manifest(path: Path, spec: Spec) -> dict[str, Any] | None:
                 f"{path} has format version {manifest['format_version']}, and this ljk reads "
                 f"version {FORMAT_VERSION}. Upgrade ljk. Nothing was changed."
             )
-        differing = [key for key, value in to_plain(spec).items() if manifest["spec"][key] != value]
+        differing = [key for key, value in spec.stored().items() if manifest["spec"][key] != value]
         sizes = manifest["chunk_sizes"]
         if (
             len(sizes) != len(manifest["spec"]["designs"])

@@ -16,7 +16,7 @@ from ljk_core.studies.summary import Row, Summary
 
 Columns = Mapping[str, Sequence[Any]]
 
-_FAILURE_COLUMNS = ("label", "d", "ar", "ma", "n", "innovations", "count", "reason")
+_CELL_COLUMNS = ("label", "d", "ar", "ma", "n", "innovations", "design", "terms")
 _LATEX = {
     **{each: f"\\{each}" for each in "&%$#_{}"},
     "\\": r"\textbackslash{}",
@@ -34,9 +34,10 @@ _LATEX = {
 
 def write_reports(summary: Summary, folder: Path) -> None:
     tables = {"Results": results_table(summary), "Ranking": summary.ranking()}
+    failure_columns = [each for each in _CELL_COLUMNS if each in summary.rows[0]]
     contents = (
         _csv(summary.rows[0], summary.rows).encode(),
-        _csv(_FAILURE_COLUMNS, summary.failures).encode(),
+        _csv([*failure_columns, "count", "reason"], summary.failures).encode(),
         "\n".join(
             f"## {title}\n\n{markdown_table(each)}" for title, each in tables.items()
         ).encode(),
@@ -56,7 +57,7 @@ def results_table(summary: Summary) -> Columns:
         return [row[name] for row in summary.rows]
 
     return {
-        "design": [str(each) for each in summary.spec.designs for _ in summary.labels],
+        "design": [each for each in summary.spec.design_titles() for _ in summary.labels],
         "estimator": column("label"),
         "bias": column("bias"),
         "bias s.e.": column("bias_se"),
@@ -118,7 +119,7 @@ def _png(summary: Summary) -> bytes:
 
     statistics = {"bias": summary.matrix("bias"), "RMSE": summary.matrix("rmse")}
     image = io.BytesIO()
-    study_figure([*map(str, summary.spec.designs)], summary.labels, statistics).savefig(
+    study_figure(summary.spec.design_titles(), summary.labels, statistics).savefig(
         image, format="png"
     )
     return image.getvalue()

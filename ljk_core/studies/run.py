@@ -8,12 +8,10 @@ from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import joblib
-
 import ljk_core
-from ljk_core.arguments import as_integer
 from ljk_core.errors import DataWarning, InputError, Note, warn_all
-from ljk_core.limits import MAX_JOBS
+from ljk_core.parallel import as_jobs
+from ljk_core.plugins.shipping import Outfit, why_serial
 from ljk_core.studies import workers
 from ljk_core.studies.folder import Folder, open_folder
 from ljk_core.studies.parsing import SpecSource, parse_spec
@@ -61,7 +59,7 @@ def conduct(
 ) -> Summary:
     if jobs is not None and scheduler is not None:
         raise InputError("Give jobs or a scheduler, not both: a cluster has its own workers.")
-    jobs = joblib.cpu_count() if jobs is None else as_integer("jobs", jobs, 1, MAX_JOBS)
+    jobs = as_jobs(jobs)
     spec = parse_spec(source, replications)
     with (
         tempfile.TemporaryDirectory() as scratch,
@@ -100,15 +98,16 @@ def _finish_chunks(folder: Folder, jobs: int, scheduler: str | None, progress: b
 
     tasks = (task for task in folder.tasks() if folder.read(task) is None)
     wants_workers = scheduler is not None or min(jobs, chunks_left) > 1
-    if wants_workers and (note := workers.why_serial(spec)):
-        warn_all([note])
+    entries = spec.named_entries()
+    if wants_workers and (reason := why_serial(entries)):
+        warn_all([f"{reason}, so the study runs serially in this process."])
         wants_workers = False
     if not wants_workers:
         results = workers.run_here(tasks)
     elif scheduler is None:
-        results = workers.run_in_processes(tasks, workers.Outfit.pack(spec), min(jobs, chunks_left))
+        results = workers.run_in_processes(tasks, Outfit.pack(entries), min(jobs, chunks_left))
     else:
-        results = workers.run_on_cluster(tasks, workers.Outfit.pack(spec), scheduler)
+        results = workers.run_on_cluster(tasks, Outfit.pack(entries), scheduler)
     total = spec.replications * len(spec.designs)
     with closing(results), progress_display(total, total - left, progress) as advance:
         for task, tallies in results:

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ljk_core.errors import InputError
 from ljk_core.plugins.calls import find_estimator
 from ljk_core.plugins.entries import Entry, declared_options
-from ljk_core.plugins.registry import registry
+from ljk_core.plugins.shipping import entries_named
+from ljk_core.results.estimate import to_plain
 from ljk_core.studies.design import Design
 
 GIVEN = ("nothing", "order", "parameters")
@@ -65,14 +66,20 @@ class Spec:
 
     def named_entries(self) -> list[Entry]:
         """The registered estimators, schemes and solvers that the spec mentions."""
-        names = {name for each in self.estimators for name in _texts([each.method, each.options])}
-        offers = registry().offers
-        return [offers[kind, name][0].entry for kind, name in offers if name in names]
+        return entries_named([[each.method, each.options] for each in self.estimators])
 
+    def stored(self) -> dict[str, Any]:
+        """As in study.json: what was written, and none of the estimators' defaults."""
+        return to_plain({**vars(self), "designs": [each.stored() for each in self.designs]})
 
-def _texts(value: Any) -> Iterator[str]:
-    if isinstance(value, str):
-        yield value
-    elif isinstance(value, Mapping | list):
-        for each in value.values() if isinstance(value, Mapping) else value:
-            yield from _texts(each)
+    def design_titles(self) -> list[str]:
+        """Short names for tables and plots. A name stands for the terms, unless they differ."""
+        terms: dict[str, set[object]] = {}
+        for design in self.designs:
+            terms.setdefault(design.name, set()).add(design.terms)
+        return [
+            f"{each.name}: {replace(each, terms=()) if len(terms[each.name]) == 1 else each}"
+            if each.name
+            else str(each)
+            for each in self.designs
+        ]

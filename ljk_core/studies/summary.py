@@ -11,9 +11,10 @@ import numpy as np
 from ljk_core.data.arrays import Array
 from ljk_core.errors import LjkError
 from ljk_core.studies.chunk import Tally
-from ljk_core.studies.design import Design, lags_text
+from ljk_core.studies.design import Design
 from ljk_core.studies.folder import Folder
 from ljk_core.studies.spec import Spec
+from ljk_core.studies.terms import setting_text
 
 Row = dict[str, Any]
 
@@ -60,21 +61,24 @@ def summarize(folder: Folder) -> Summary:
         for total, tally in zip(totals[task.design_number], tallies, strict=True):
             total.add(tally)
     rows, failures = [], []
+    has_terms = any(each.terms or each.name for each in spec.designs)
     for design, tallies in zip(spec.designs, totals, strict=True):
+        process = {"innovations": design.innovations_text}
+        if has_terms:
+            process |= {"design": design.name, "terms": design.terms_text}
         for contender, tally in zip(spec.estimators, tallies, strict=True):
             cell = _cell(contender.label, design)
             counts = {"replications": spec.replications, "failures": sum(tally.failures.values())}
-            innovations = {"innovations": design.innovations_text}
-            rows.append({**cell, **counts, **_statistics(tally), **innovations})
+            rows.append({**cell, **counts, **_statistics(tally), **process})
             failures += [
-                {**cell, **innovations, "count": count, "reason": reason}
+                {**cell, **process, "count": count, "reason": reason}
                 for reason, count in tally.failures.items()
             ]
     return Summary(spec, rows, failures)
 
 
 def _cell(label: str, design: Design) -> Row:
-    lags = {"ar": lags_text(design.ar), "ma": lags_text(design.ma)}
+    lags = {"ar": setting_text(design.ar), "ma": setting_text(design.ma)}
     return {"label": label, "d": design.d, **lags, "n": design.n}
 
 

@@ -1,0 +1,174 @@
+"""Run a function over many items in worker processes that have this process's plugins."""
+
+from __future__ import annotations
+
+import itertools
+import multiprocessing
+import os
+import signal
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from functools import partial
+from multiprocessing.process import BaseProcess
+from pathlib import Path
+from typing import Any, TypeVar
+
+from ljk_core.arguments import as_integer
+from ljk_core.limits import MAX_JOBS
+from ljk_core.plugins.shipping import Outfit, WorkerError, wearing
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+_WORKER_ENV = {
+    **dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
+    # Otherwise glibc hands each batch's memory back to the kernel, and faults it in again.
+    "MALLOC_MMAP_THRESHOLD_": str(2**25),
+    "MALLOC_TRIM_THRESHOLD_": str(2**28),
+}
+# Python sees Ctrl-C on Windows, and R's interrupt anywhere, only between waits.
+_WAIT_SECONDS = 0.25
+_listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
+
+
+def as_jobs(jobs: Any) -> int:
+    """The number of processes; None means one for each core."""
+    from joblib import cpu_count
+
+    return cpu_count() if jobs is None else as_integer("jobs", jobs, 1, MAX_JOBS)
+
+
+def doing(activity: str) -> None:
+    """Say what a worker is about to run, so that its crash can be named. Elsewhere, nothing."""
+    if listener := _listener.get():
+        listener(activity)
+
+
+def in_processes(
+    function: Callable[[Item], Result], items: Iterable[Item], outfit: Outfit, jobs: int
+) -> Generator[tuple[Item, Result], None, None]:
+    """Each item with its result, as they finish. Closing the generator ends the workers."""
+    from joblib.externals.loky import ProcessPoolExecutor
+
+    others, workers = set(multiprocessing.active_children()), set()
+    unfinished: list[Future[Result]] = []
+
+    def submit(item: Item) -> Future[Result]:
+        with _interrupts_held():
+            future = pool.submit(in_worker, function, item, outfit, partial(_jot, notes))
+            unfinished[:] = [future, *(each for each in unfinished if not each.done())]
+        if not workers:
+            workers.update(set(multiprocessing.active_children()) - others)
+        return future
+
+    with tempfile.TemporaryDirectory(prefix="ljk-", ignore_cleanup_errors=True) as notes:
+        pool = ProcessPoolExecutor(
+            jobs, initializer=_start_worker, initargs=(os.getpid(),), env=_WORKER_ENV
+        )
+        try:
+            yield from gather(submit, items, lambda running: 2 * jobs)
+        except BrokenExecutor as error:
+            pool.shutdown(wait=True)
+            raise WorkerError(_cause_of_death(workers, notes)) from error
+        finally:
+            # loky prints a KeyError if it is stopped with work that has not reached its queue,
+            # which has room for all that is under way here.
+            deadline = time.monotonic() + 2
+            while time.monotonic() < deadline and not all(
+                each.running() or each.done() for each in unfinished
+            ):
+                time.sleep(0.001)
+            # Explicitly, because Python's exit handlers never run when R is the host.
+            pool.shutdown(wait=True, kill_workers=True)
+
+
+def gather(
+    submit: Callable[[Item], Future[Result]],
+    items: Iterable[Item],
+    room: Callable[[int], int],
+) -> Iterator[tuple[Item, Result]]:
+    """Keep at most `room(number under way)` items under way, so that memory stays bounded."""
+    waiting = iter(items)
+    running: dict[Future[Result], Item] = {}
+    while True:
+        for item in itertools.islice(waiting, max(room(len(running)) - len(running), 0)):
+            running[submit(item)] = item
+        if not running:
+            return
+        done = wait(running, _WAIT_SECONDS, return_when=FIRST_COMPLETED).done
+        # Successes first, so that a failure costs none of them.
+        for future in sorted(done, key=lambda each: each.cancelled() or bool(each.exception())):
+            yield running.pop(future), future.result()
+
+
+def in_worker(
+    function: Callable[[Item], Result], item: Item, outfit: Outfit, listener: Callable[[str], None]
+) -> Result:
+    """The worker's side of one item; `listener` hears each `doing`."""
+    token = _listener.set(listener)
+    try:
+        with wearing(outfit):
+            return function(item)
+    finally:
+        _listener.reset(token)
+        # Workers are killed at the end, and would take what a plugin printed with them.
+        with suppress(AttributeError, OSError, ValueError):
+            sys.stdout.flush()
+
+
+def _jot(folder: str, activity: str) -> None:
+    with suppress(OSError):
+        Path(folder, str(os.getpid())).write_text(activity, "utf-8", "replace")
+
+
+def _cause_of_death(workers: Iterable[BaseProcess], folder: str) -> str:
+    # The pool kills the survivors, so whoever ended in another way was the first to go.
+    killed = (None, -15, 15, -getattr(signal, "SIGKILL", 15))
+    suspects = [each for each in workers if each.exitcode not in killed]
+    activities = set()
+    for worker in suspects or workers:
+        with suppress(OSError):
+            activities.add(Path(folder, str(worker.pid)).read_text("utf-8"))
+    during = " or ".join(sorted(filter(None, activities))[:4])
+    during = during and f" while running {during}"
+    if not suspects:
+        return (
+            f"A worker process died{during}. It was killed from outside, as happens for lack of "
+            "memory: use fewer jobs."
+        )
+    code = suspects[0].exitcode or 0
+    how = signal.strsignal(-code) if code < 0 else f"exit status {code}"
+    return f"A worker process died{during} ({how}). Fix the code that crashed, or leave it out."
+
+
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """A terminal sends Ctrl-C to workers too. Started in here, they never see it."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _start_worker(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and do not outlive a parent that was killed."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # On Windows the parent is a launcher, whose identity says nothing.
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()

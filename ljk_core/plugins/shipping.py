@@ -1,0 +1,174 @@
+"""Give a worker process the very plugins that this process has, or refuse to use it."""
+
+from __future__ import annotations
+
+import hashlib
+import sys
+import threading
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, NoReturn
+
+import cloudpickle
+from threadpoolctl import threadpool_limits
+
+import ljk_core
+from ljk_core.errors import LjkError
+from ljk_core.plugins.entries import Entry
+from ljk_core.plugins.registry import registry
+
+
+class WorkerError(LjkError):
+    """A fault of a worker or its machine. It says nothing of the data, so is never a result."""
+
+
+def entries_named(*values: Any) -> list[Entry]:
+    """The registered entries whose names appear in methods and options, however nested."""
+    names = set(_texts(values))
+    return [offers[0].entry for (_, name), offers in registry().offers.items() if name in names]
+
+
+def _texts(value: Any) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, Mapping | list | tuple):
+        for each in value.values() if isinstance(value, Mapping) else value:
+            yield from _texts(each)
+
+
+def pickled(value: Any) -> bytes | None:
+    """None for what cannot leave this process."""
+    if isinstance(value, Entry) and value.serial:
+        return None
+    try:
+        return cloudpickle.dumps(value)
+    except Exception:
+        return None
+
+
+def why_serial(entries: Iterable[Entry]) -> str | None:
+    """The start of a sentence about the first entry that cannot be sent to workers, if any."""
+    session = registry().session_entries()
+    for entry in entries:
+        if entry.serial or (entry in session and pickled(entry) is None):
+            return (
+                f"The {entry.kind} {entry.name!r} cannot be sent to workers (it is written in R, "
+                "or cannot be pickled)"
+            )
+    return None
+
+
+@dataclass(frozen=True)
+class Outfit:
+    """What a worker needs in order to compute what this process would."""
+
+    version: str
+    # The class, name and pickle of each entry that was registered in this process.
+    session: tuple[tuple[type[Entry], str, bytes | None], ...]
+    # The kind and name of each entry that the work names, its module and that module's digest.
+    needed: tuple[tuple[str, str, str, str | None], ...]
+
+    @classmethod
+    def pack(cls, needed: Iterable[Entry]) -> Outfit:
+        modules = [(each, _module_of(each)) for each in needed]
+        return cls(
+            ljk_core.__version__,
+            tuple((type(each), each.name, pickled(each)) for each in registry().session_entries()),
+            tuple((each.kind, each.name, module, _digest(module)) for each, module in modules),
+        )
+
+
+def _module_of(entry: Entry) -> str:
+    function = entry.function.func if isinstance(entry.function, partial) else entry.function
+    return getattr(function, "__module__", None) or "__main__"
+
+
+def _digest(module: str) -> str | None:
+    """A hash of the source file as it is now, if this process has imported such a module."""
+    spec: Any = getattr(sys.modules.get(module), "__spec__", None)
+    try:
+        source = None if module == "__main__" else spec.loader.get_source(spec.name)
+    except (AttributeError, ImportError):
+        return None
+    return source and hashlib.sha256(source.encode()).hexdigest()
+
+
+class _Wardrobe:
+    """A worker's side. A worker of a cluster outlives runs, and may serve several at once."""
+
+    def __init__(self) -> None:
+        self._free = threading.Condition()
+        self._outfit: Outfit | None = None
+        self._wearers = 0
+        self._added: list[Entry] = []
+        self._first_digests: dict[str, tuple[object, str | None]] = {}
+
+    @contextmanager
+    def wearing(self, outfit: Outfit) -> Iterator[None]:
+        with self._free:
+            self._free.wait_for(lambda: self._outfit == outfit or not self._wearers)
+            if self._outfit != outfit:
+                self._outfit = None
+                self._change_into(outfit)
+                self._outfit = outfit
+            self._wearers += 1
+        try:
+            yield
+        finally:
+            with self._free:
+                self._wearers -= 1
+                self._free.notify_all()
+
+    def _change_into(self, outfit: Outfit) -> None:
+        if outfit.version != ljk_core.__version__:
+            raise WorkerError(
+                f"A worker has ljk {ljk_core.__version__}, not {outfit.version}. "
+                "Install the same version everywhere."
+            )
+        offers, faults = registry().offers, {}
+        for entry in registry().session_entries():
+            if any(entry is each for each in self._added):
+                del offers[entry.kind, entry.name]
+        self._added = []
+        for kind, name, data in outfit.session:
+            try:
+                if data is None:
+                    raise TypeError("it is written in R, or cannot be pickled")
+                entry = cloudpickle.loads(data)
+            except (Exception, SystemExit) as error:
+                # An estimator may call this one by name, and must then not meet an older one.
+                faults[kind.kind, name] = f" ({type(error).__name__}: {error})"
+                entry = kind(name, partial(_lacking, kind.kind, name, faults[kind.kind, name]))
+            if any(each.installed for each in offers.get((kind.kind, name), ())):
+                faults[kind.kind, name] = " (a plugin installed there has taken its name)"
+            elif data is not None or (kind.kind, name) not in offers:
+                registry().add(entry, replace=True)
+                self._added.append(entry)
+        for kind_name, name, module, digest in outfit.needed:
+            if (kind_name, name) in faults or len(offers.get((kind_name, name), ())) != 1:
+                _lacking(kind_name, name, faults.get((kind_name, name), ""))
+            if digest and self._digest_at_import(module) not in (None, digest):
+                raise WorkerError(
+                    f"A worker has other code for the {kind_name} {name!r}: its module {module} "
+                    "differs from yours. Put the same code on every worker, and restart them."
+                )
+        threadpool_limits(1)
+
+    def _digest_at_import(self, module: str) -> str | None:
+        """The file may have changed since; only a new import, which has a new spec, reads it."""
+        spec = getattr(sys.modules.get(module), "__spec__", None)
+        if module not in self._first_digests or self._first_digests[module][0] is not spec:
+            self._first_digests[module] = spec, _digest(module)
+        return self._first_digests[module][1]
+
+
+def _lacking(kind: str, name: str, cause: str, /, *_: Any, **__: Any) -> NoReturn:
+    raise WorkerError(
+        f"A worker lacks the {kind} {name!r}{cause}. Install its package, and all that it "
+        "imports, on every worker."
+    )
+
+
+wearing = _Wardrobe().wearing

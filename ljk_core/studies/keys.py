@@ -1,0 +1,55 @@
+"""Checks on the tables of a spec, whose errors say where the mistake is."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from ljk_core.errors import InputError, unknown_name
+
+Table = Mapping[str, Any]
+
+
+@contextmanager
+def at(place: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"In {place}: {error}") from error
+
+
+def check_keys(table: Table, required: Sequence[str], optional: Sequence[str]) -> None:
+    for key in table:
+        if key not in (*required, *optional):
+            raise unknown_name("key", key, (*required, *optional))
+    for key in required:
+        if key not in table:
+            raise InputError(f"the key {key!r} is missing. Add it.")
+
+
+def is_list(value: Any) -> bool:
+    return isinstance(value, list | tuple | range) or (
+        isinstance(value, np.ndarray) and value.ndim > 0
+    )
+
+
+def listed(key: str, value: Any) -> list[Any]:
+    values = list(value) if is_list(value) else [value]
+    if not values:
+        raise InputError(f"{key} is an empty list. Give it at least one value.")
+    return values
+
+
+def as_line(key: str, value: Any) -> str:
+    """Text for a table's cell. Any space or joiner may be in it, but no control character."""
+    if (
+        not isinstance(value, str)
+        or not any(each.isprintable() and not each.isspace() for each in value)
+        or any(unicodedata.category(each) in ("Cc", "Cs", "Zl", "Zp") for each in value)
+    ):
+        raise InputError(f"{key} must be one line of text, not {value!r}.")
+    return value
