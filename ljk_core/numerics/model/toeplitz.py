@@ -2,26 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from functools import partial
-from typing import Any
-
-import numba
 import numpy as np
 
 from ljk_core.data.arrays import Array
+from ljk_core.numerics.compiled import compiled
 
 
-def _compiled(function: Callable[..., Any]) -> Callable[..., Any]:
-    compile_with = partial(numba.njit, error_model="numpy", fastmath={"contract"})
-    try:
-        return compile_with(cache=True)(function)
-    except RuntimeError:
-        # Neither the installation nor the user's cache folder can be written to.
-        return compile_with()(function)
-
-
-@_compiled
+@compiled
 def schur_forms(autocovariance: Array, y: Array) -> tuple[float, float, float, float]:
     """log det G, 1'G^-1 1, 1'G^-1 y and y'G^-1 y; NaN unless G is positive definite.
 
@@ -56,7 +43,7 @@ def schur_forms(autocovariance: Array, y: Array) -> tuple[float, float, float, f
     return log_det, ones_ones, ones_y, y_y
 
 
-@_compiled
+@compiled
 def schur_colour(autocovariance: Array, noise: Array) -> Array:
     """Each row of `noise` times the Cholesky factor of G."""
     size, n = noise.shape
