@@ -1,0 +1,1 @@
+"""Trend, seasons, level shifts and outliers, found jointly with the memory."""

@@ -1,0 +1,114 @@
+"""A best-first search over trends and sets of level shifts."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ljk_core.adjustment.background import Background
+from ljk_core.adjustment.gaps import Mask
+from ljk_core.adjustment.jumps import Jumps
+from ljk_core.adjustment.regression import SHIFT_SPREAD, Level, Regression
+from ljk_core.adjustment.steps import Scanner
+from ljk_core.data.arrays import Array
+
+MAX_SHIFTS = 40
+# Prior probabilities: of a trend of each degree, and of any shift. After a first shift, each
+# further one is nearly as likely as not, so a level that has moved before needs less evidence.
+_DEGREE_PRIOR = (0.85, 0.1, 0.025, 0.012, 0.007, 0.004, 0.002)
+_SHIFT_PRIOR, _FURTHER_SHIFT = 0.12, 0.7
+# Shifts hide one another, so the search goes on from sets this far behind in log-probability.
+_PATIENCE, _FRUITLESS = 6.0, 4
+# Spectra that differ by less than this in the logarithm share a scan.
+_SAME_SPECTRUM = 0.5
+_VALUES_A_TERM = 8
+
+
+def find_levels(
+    series: Array, start: Background, seen: Mask, fill: Callable[[Array], Array]
+) -> list[tuple[float, Level]]:
+    """The best set of each size that was tried, with its probability; the likeliest first."""
+    search = _Search(series, start, seen, fill)
+    search.run()
+    ranked = sorted(search.found.values(), key=lambda each: -each[0])
+    masses = np.exp([log - ranked[0][0] for log, _ in ranked])
+    return [(float(m), level) for m, (_, level) in zip(masses / masses.sum(), ranked, strict=True)]
+
+
+class _Search:
+    def __init__(
+        self, series: Array, start: Background, seen: Mask, fill: Callable[[Array], Array]
+    ) -> None:
+        self._regression, self._jumps = Regression(series, start, fill), Jumps(series, seen)
+        self._n, self._seen, self._most_terms = series.size, seen, seen.sum() // _VALUES_A_TERM
+        self._scanners: list[Scanner] = []
+        self._tried: set[tuple[int, tuple[int, ...]]] = set()
+        self._waiting: set[tuple[int, int]] = set()
+        # By degree and number of shifts.
+        self.found: dict[tuple[int, int], tuple[float, Level]] = {}
+        self._try(0, (), start)
+
+    def run(self) -> None:
+        fruitless, best = 0, -math.inf
+        while self._waiting and fruitless < _FRUITLESS:
+            key = max(sorted(self._waiting), key=lambda each: self.found[each][0])
+            log, level = self.found[key]
+            if log < best - _PATIENCE:
+                break
+            self._waiting.remove(key)
+            self._expand(level, leading=log >= best - 2)
+            last, best = best, max(log for log, _ in self.found.values())
+            fruitless = 0 if best > last + 0.1 else fruitless + 1
+
+    def _expand(self, level: Level, leading: bool) -> None:
+        degree, dates, near = level.degree, level.dates, level.background
+        if len(dates) < MAX_SHIFTS:
+            ridge = np.append(level.ridge, 1 / (SHIFT_SPREAD**2 * near.variance))
+            date = self._scanner(near).best_addition(degree, dates, ridge, self._jumps.handicaps)
+            if date is not None:
+                self._try(degree, sorted([*dates, date]), near)
+        if not leading:
+            return
+        # A symmetric curve gains nothing from the next degree, only from the one after.
+        for other in (degree + 1, degree + 2, degree - 1):
+            if 0 <= other < len(_DEGREE_PRIOR):
+                self._try(other, dates, near)
+        if dates:
+            weakest = np.abs(level.shift_scores).argmin()
+            self._try(degree, np.delete(dates, weakest).tolist(), near)
+
+    def _try(self, degree: int, dates: Sequence[int], near: Background) -> None:
+        if (degree, tuple(dates)) in self._tried or degree + len(dates) > self._most_terms:
+            return
+        self._tried.add((degree, tuple(dates)))
+        level = self._regression.fit(degree, dates, near)
+        log = math.log(_DEGREE_PRIOR[degree]) + self._log_prior(len(dates))
+        if dates:
+            moved, log_widths = self._scanner(level.background).settle(degree, dates, level.ridge)
+            if moved != list(dates):
+                self._tried.add((degree, tuple(moved)))
+                level = self._regression.fit(degree, moved, level.background)
+            log += log_widths.sum() - self._jumps.discount(level.dates, level.shift_scores)
+        log += level.background.log_evidence
+        key = degree, len(dates)
+        if key not in self.found or log > self.found[key][0] + 0.1:
+            self.found[key] = log, level
+            self._waiting.add(key)
+
+    def _log_prior(self, count: int) -> float:
+        """Of one set of dates."""
+        if not count:
+            return math.log(1 - _SHIFT_PRIOR)
+        chance = _SHIFT_PRIOR * (1 - _FURTHER_SHIFT) * _FURTHER_SHIFT ** (count - 1)
+        return math.log(chance) + math.lgamma(count + 1) - count * math.log(self._seen.sum())
+
+    def _scanner(self, background: Background) -> Scanner:
+        for each in reversed(self._scanners):
+            apart = np.abs(each.background.log_weights - background.log_weights)
+            if apart.max() < _SAME_SPECTRUM and apart[-10:].mean() < _SAME_SPECTRUM / 10:
+                return each
+        scanner = Scanner(self._regression.column, background, self._seen)
+        self._scanners = [*self._scanners[-2:], scanner]
+        return scanner

@@ -1,0 +1,85 @@
+"""Single values that neither the memory nor the series' own tails can explain."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ljk_core.adjustment.background import Background
+from ljk_core.adjustment.cosines import cosine_sums, restore, transform
+from ljk_core.adjustment.gaps import Mask, expected
+from ljk_core.adjustment.tails import SMALLEST_OUTLIER, Tails, local_scale, robust_scale
+from ljk_core.data.arrays import Array
+
+_MOST_PASSES = 8
+_SUSPECT_FROM = 0.1
+# An outlier disturbs the scores of this many values on each side.
+_REACH = 3
+
+
+@dataclass(frozen=True)
+class Outliers:
+    flagged: Mask
+    suspected: Mask
+    # The series with the flagged values replaced, and its background.
+    cleaned: Array
+    background: Background
+    # How far each value of `cleaned` is from what the others predict, and the standard error.
+    surprises: Array
+    std_errs: Array
+
+
+def find_outliers(series: Array, background: Background, judged: Mask) -> Outliers:
+    """Only the `judged` values can be outliers, and only they show how heavy the tails are."""
+    flagged, cleaned = np.zeros(series.size, bool), series
+    for passes_left in range(_MOST_PASSES, -1, -1):
+        weights = background.weights
+        pulls, sums = restore(weights * transform(cleaned)), cosine_sums(weights)
+        precisions = sums[0] + sums[1::2]
+        # With the others in place, a flagged value's score is its distance from its replacement.
+        scores = (pulls + precisions * (series - cleaned)) / np.sqrt(precisions)
+        # The transform mirrors the series at its ends, which overstates what is known there.
+        for ends in (slice(_REACH), slice(-_REACH, None)):
+            scores[ends] /= np.sqrt(np.maximum(precisions[ends] * background.variance, 1))
+        chances = _chances(scores, judged)
+        fresh = (chances > _SUSPECT_FROM) & ~flagged
+        if fresh.any():
+            fresh &= _peaks(np.abs(scores) * ~flagged) & ~_steps(pulls, precisions, background)
+        chosen = (flagged | fresh) & (chances > 0.5)
+        if not passes_left or (chosen == flagged).all():
+            break
+        flagged = chosen
+        cleaned = expected(series, flagged, weights) if flagged.any() else series
+        background = background.family.fit(cleaned)
+    if flagged.any():
+        cleaned = expected(series, flagged, weights)
+    std_errs = precisions**-0.5
+    return Outliers(flagged, fresh & ~flagged, cleaned, background, pulls / precisions, std_errs)
+
+
+def _chances(scores: Array, judged: Mask) -> Array:
+    """The probability that each value is an outlier."""
+    chances, sample = np.zeros(scores.size), scores[judged]
+    if sample.size > 4 * _REACH:
+        sample = sample / robust_scale(sample)
+        if np.abs(sample).max() > SMALLEST_OUTLIER:
+            sample /= local_scale(sample)
+            far = np.flatnonzero(np.abs(sample) > SMALLEST_OUTLIER)
+            chances[np.flatnonzero(judged)[far]] = Tails(sample).outlier_probability(sample[far])
+    return chances
+
+
+def _peaks(sizes: Array) -> Mask:
+    padded = np.pad(sizes, _REACH)
+    shifted = [padded[i : i + sizes.size] for i in range(2 * _REACH + 1)]
+    return sizes >= np.maximum.reduce(shifted)
+
+
+def _steps(pulls: Array, precisions: Array, background: Background) -> Mask:
+    """Where a level shift, just before or after, fits better than an outlier."""
+    sums = cosine_sums(background.weights / background.family.pools.sines**2)
+    fits = np.cumsum(pulls)[:-1] ** 2 / (sums[0] - sums[2:-1:2])
+    # At either end the two are the same thing.
+    fits[[0, -1]] = 0
+    return np.maximum(np.append(0, fits), np.append(fits, 0)) > pulls**2 / precisions

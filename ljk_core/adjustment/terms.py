@@ -1,0 +1,59 @@
+"""What the search reports."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from ljk_core.adjustment.harmonics import SeasonFit
+from ljk_core.adjustment.regression import Level
+
+Kind = Literal["trend", "season", "shift", "outlier"]
+
+
+@dataclass(frozen=True)
+class Term:
+    """One term, in the series' own units."""
+
+    kind: Kind
+    # A season's period. Otherwise a position: an outlier's, the first at a shift's new level,
+    # and 0 for the trend.
+    at: float
+    # A trend's change between its lowest and highest points, a season's amplitude, a shift's
+    # height, or an outlier's distance from the value expected.
+    size: float
+    std_err: float
+    # A trend's degree, or the number of sinusoids in a season.
+    parts: int = 1
+
+
+def trend_terms(level: Level, scale: float) -> list[Term]:
+    degree = level.degree
+    if not degree:
+        return []
+    columns = legendre.legvander(np.linspace(-1, 1, 201), degree)[:, 1:]
+    curve = columns @ level.sizes[:degree]
+    first, last = sorted([curve.argmin(), curve.argmax()])
+    change = scale * (columns[last] - columns[first])
+    unit = change / scale
+    error = scale * np.sqrt(unit @ level.covariance[:degree, :degree] @ unit)
+    return [Term("trend", 0, float(change @ level.sizes[:degree]), float(error), degree)]
+
+
+def shift_terms(level: Level, scale: float) -> list[Term]:
+    sizes, errors = level.sizes[level.degree :], np.sqrt(np.diag(level.covariance))[level.degree :]
+    return [
+        Term("shift", date, float(scale * size), float(scale * error))
+        for date, size, error in zip(level.dates, sizes, errors, strict=True)
+    ]
+
+
+def season_terms(fit: SeasonFit, scale: float) -> list[Term]:
+    terms = [
+        Term("season", round(each.period, 10), scale * size, scale * error, len(each.harmonics))
+        for each, (size, error) in zip(fit.seasons, fit.sizes(), strict=True)
+    ]
+    return sorted(terms, key=lambda term: term.at)
