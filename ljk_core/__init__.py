@@ -4,7 +4,8 @@
 >>> fit = ljk.estimate(ljk.load_example("nile"))
 >>> low, high = fit.conf_int(0.95)
 
-The names in `__all__` are the public interface; the sub-modules are internal.
+The names in `__all__` are the public interface, with `ljk_core.toolkit` and `ljk_core.testing`
+for those who write plugins. The other sub-modules are internal.
 """
 
 from __future__ import annotations
@@ -13,6 +14,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from ljk_core.comparison import compare
+from ljk_core.data.differencing import fractional_diff
+from ljk_core.data.transforms import transform
 from ljk_core.errors import (
     BoundaryWarning,
     ConvergenceWarning,
@@ -27,7 +30,7 @@ from ljk_core.errors import (
 from ljk_core.estimation import estimate, estimate_many
 from ljk_core.exact import exact_bias
 from ljk_core.examples import load_example
-from ljk_core.numerics.model.arfima import Arfima, fractional_diff
+from ljk_core.numerics.model.arfima import Arfima
 from ljk_core.plugins.entries import Estimator, Scheme, WeightSolver
 from ljk_core.plugins.hooks import hookimpl
 from ljk_core.plugins.registry import register_estimator, register_scheme, register_solver
@@ -37,8 +40,15 @@ from ljk_core.results.estimate import Estimate
 if TYPE_CHECKING:
     from ljk_core.diagnostics.report import Diagnosis, diagnose
     from ljk_core.files import read_series
-    from ljk_core.plots.series import plot_bandwidths, plot_comparison, plot_periodogram
+    from ljk_core.plots.series import (
+        plot_bandwidths,
+        plot_comparison,
+        plot_periodogram,
+        plot_rolling,
+    )
     from ljk_core.studies.run import run_study
+    from ljk_core.tables.each import estimate_each
+    from ljk_core.tables.windows import rolling
 
 __version__ = "0.1.0"
 
@@ -62,6 +72,7 @@ __all__ = [
     "compare",
     "diagnose",
     "estimate",
+    "estimate_each",
     "estimate_many",
     "exact_bias",
     "fractional_diff",
@@ -70,29 +81,38 @@ __all__ = [
     "plot_bandwidths",
     "plot_comparison",
     "plot_periodogram",
+    "plot_rolling",
     "read_series",
     "register_estimator",
     "register_scheme",
     "register_solver",
+    "rolling",
     "run_study",
+    "transform",
 ]
 
 # These bring in pandas, matplotlib or arch, so they load on first use.
 _LAZY = {
     "Diagnosis": "diagnostics.report",
     "diagnose": "diagnostics.report",
+    "estimate_each": "tables.each",
     "plot_bandwidths": "plots.series",
     "plot_comparison": "plots.series",
     "plot_periodogram": "plots.series",
+    "plot_rolling": "plots.series",
     "read_series": "files",
+    "rolling": "tables.windows",
     "run_study": "studies.run",
 }
 
 
 def __getattr__(name: str) -> Any:
+    if name in ("toolkit", "testing"):
+        return import_module(f"{__name__}.{name}")
     if name not in _LAZY:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_LAZY[name]}"), name)
+    globals()[name] = getattr(import_module(f"{__name__}.{_LAZY[name]}"), name)
+    return globals()[name]
 
 
 def __dir__() -> list[str]:

@@ -41,6 +41,7 @@ def as_number(name: str, value: Any, low: float = -math.inf, high: float = math.
 
 
 def as_choice(name: str, value: Any, choices: Sequence[str]) -> str:
+    """One of `choices`; the error suggests the nearest."""
     if not isinstance(value, str) or value not in choices:
         raise unknown_name(name, value, choices)
     return value
@@ -73,12 +74,14 @@ def as_coefficients(name: str, value: Any) -> tuple[float, ...]:
 
 
 def as_generator(seed: Any) -> np.random.Generator:
+    """From a whole number, a Generator, or None for fresh entropy."""
     if seed is None or isinstance(seed, np.random.Generator):
         return np.random.default_rng(seed)
     return np.random.default_rng(as_integer("seed", seed, 0))
 
 
 def too_short(n: int, needed: int, purpose: str, alternative: str = "") -> InputError:
+    """The error to raise when `purpose` needs more values than n."""
     return InputError(
         f"The series is too short: it has {n} values and {purpose} needs at least {needed}. "
         f"Use a longer series{', or ' + alternative if alternative else ''}."

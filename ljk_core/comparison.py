@@ -2,26 +2,29 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from numpy.typing import ArrayLike
-
-from ljk_core.data.arrays import as_series
+from ljk_core.data.sources import as_time_series
 from ljk_core.errors import (
+    DataWarning,
     InputError,
     LjkError,
     Note,
     RangeWarning,
     category_of,
+    quietly,
     unknown_name,
     warn_all,
+    with_prefix,
 )
 from ljk_core.estimation import estimate_quietly
-from ljk_core.plugins.calls import find_estimator, quietly, with_prefix
-from ljk_core.plugins.entries import Estimator, declared_options
+from ljk_core.plugins.calls import find_estimator
+from ljk_core.plugins.entries import declared_options
 from ljk_core.plugins.registry import registry
+from ljk_core.progress import progress
 from ljk_core.results.estimate import Estimate
 
 if TYPE_CHECKING:
@@ -30,7 +33,7 @@ if TYPE_CHECKING:
 Methods = Iterable[str] | Mapping[str, Mapping[str, Any]] | None
 
 
-def compare(y: ArrayLike, methods: Methods = None, **options: Any) -> pd.DataFrame:
+def compare(y: Any, methods: Methods = None, **options: Any) -> pd.DataFrame:
     """A table with one row for each method: d, std_err, the 95% interval (low, high) and notes.
 
     `methods` lists names, or maps labels to options, as in
@@ -47,15 +50,16 @@ def comparison_table(rows: list[dict[str, Any]]) -> pd.DataFrame:
     return pd.DataFrame(rows).set_index("method")
 
 
-def comparison_rows(
-    y: ArrayLike, methods: Methods, options: Mapping[str, Any]
-) -> list[dict[str, Any]]:
-    series, plan = as_series(y), _plan(methods, options)
+def comparison_rows(y: Any, methods: Methods, options: Mapping[str, Any]) -> list[dict[str, Any]]:
+    series, plan = as_time_series(y).varying(), _plan(methods, options)
+    # What was done to the data is said once, not in every row.
+    warn_all(series.notes)
+    series = dataclasses.replace(series, notes=())
     fits, errors = {}, []
-    for label, (method, chosen) in plan.items():
+    for label, (method, chosen) in progress(plan.items(), "Methods"):
         try:
             with quietly():
-                fits[label] = estimate_quietly(series.copy(), method, chosen)
+                fits[label] = estimate_quietly(series, method, chosen)
         except LjkError as error:
             if methods is not None:
                 raise
@@ -79,29 +83,28 @@ def comparison_rows(
 
 
 def _gathered_notes(fits: Mapping[str, Estimate]) -> list[Note]:
-    """Each note under its label; but that d is out of range is said once for all methods."""
-    notes, out_of_range = [], {}
+    """Each note under its label; but gaps, and that d is out of range, are said once for all."""
+    notes = []
+    shared: dict[tuple[type, str], dict[str, str]] = {}
     for label, fit in fits.items():
         for note in fit.notes:
-            if category_of(note) is RangeWarning:
-                out_of_range[label] = note
+            if (kind := category_of(note)) in (RangeWarning, DataWarning):
+                topic = note.partition(". ")[0] if kind is DataWarning else ""
+                shared.setdefault((kind, topic), {})[label] = note
             else:
                 notes.append(with_prefix(note, f"{label}: "))
-    if out_of_range:
-        first, *others = out_of_range
-        also = f" Also outside that range: {', '.join(others)}." if others else ""
-        notes.append(Note(f"{first}: {out_of_range[first]}{also}", RangeWarning))
+    for (kind, _), by_label in shared.items():
+        first, *others = by_label
+        also = "Also outside that range" if kind is RangeWarning else "Also concerns"
+        rest = f" {also}: {', '.join(others)}." if others else ""
+        notes.append(Note(f"{first}: {by_label[first]}{rest}", kind))
     return notes
 
 
 def _plan(methods: Methods, shared: Mapping[str, Any]) -> dict[str, tuple[str, dict[str, Any]]]:
     """For each label, the method and its options."""
     if methods is None:
-        offered = {
-            entry.name: entry
-            for offers in registry().offers.values()
-            if isinstance(entry := offers[0].entry, Estimator) and entry.in_compare
-        }
+        offered = {each.name: each for each in registry().estimators() if each.in_compare}
         wanted: Mapping[str, Any] = {name: {} for name in offered}
     else:
         offered, wanted = {}, _as_mapping(methods)

@@ -5,10 +5,14 @@ from __future__ import annotations
 import difflib
 import inspect
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 _PACKAGE = str(Path(__file__).parent)
+# Not a warnings filter: those belong to the whole process, and threads would leave them set.
+_QUIET = ContextVar("quiet", default=False)
 
 
 class LjkError(Exception):
@@ -48,7 +52,11 @@ class PluginWarning(LjkWarning):
 
 
 class Note(str):
-    """A sentence for the user that knows which warning it is raised as."""
+    """A sentence for the user that knows which warning it is raised as.
+
+    >>> Note("d is at the edge of the range searched.", BoundaryWarning).category.__name__
+    'BoundaryWarning'
+    """
 
     category: type[LjkWarning]
 
@@ -62,8 +70,35 @@ def category_of(note: str) -> type[LjkWarning]:
     return note.category if isinstance(note, Note) else LjkWarning
 
 
+def with_prefix(note: str, prefix: str) -> Note:
+    """The same kind of note, with words in front."""
+    return Note(f"{prefix}{note}", category_of(note))
+
+
+@contextmanager
+def in_context(context: str) -> Iterator[None]:
+    """Put words such as "In block 2" in front of any `LjkError` from the block."""
+    try:
+        yield
+    except LjkError as error:
+        kind = InputError if isinstance(error, InputError) else type(error)
+        raise kind(f"{context}: {error}") from error.__cause__
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """Raise no notes as warnings, in this thread. A plugin may call `estimate` for every row."""
+    token = _QUIET.set(True)
+    try:
+        yield
+    finally:
+        _QUIET.reset(token)
+
+
 def warn_all(notes: Iterable[str]) -> None:
     """Raise each note as its warning, attributed to the first caller outside the core."""
+    if _QUIET.get():
+        return
     for note in notes:
         warnings.warn(str(note), category_of(note), stacklevel=_depth_of_caller())
 

@@ -1,4 +1,4 @@
-"""Estimate d for one series or for many."""
+"""Estimate d for one series, or for each row of an array."""
 
 from __future__ import annotations
 
@@ -7,33 +7,37 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ljk_core.data.arrays import Array, as_rows, as_series, check_rows
-from ljk_core.errors import Note, RangeWarning, category_of, warn_all
+from ljk_core.data.arrays import Array, refusal, usable_rows
+from ljk_core.data.orientation import series_in_rows
+from ljk_core.data.series import TimeSeries
+from ljk_core.data.sources import as_time_series
+from ljk_core.errors import Note, RangeWarning, category_of, in_context, warn_all, with_prefix
 from ljk_core.numerics.model.simulation import batches
-from ljk_core.plugins.calls import (
-    RowError,
-    find_estimator,
-    in_context,
-    run,
-    run_rows,
-    with_prefix,
-)
-from ljk_core.plugins.entries import resolve_options
+from ljk_core.plugins.calls import RowError, find_estimator, run, run_rows
+from ljk_core.plugins.entries import Estimator, resolve_options
+from ljk_core.plugins.registry import registry
+from ljk_core.progress import counting
 from ljk_core.results.estimate import Estimate
 
 DEFAULT_METHOD = "jackknife"
-_BATCH_VALUES = 2**17
+BATCH_VALUES = 2**17
 
 Method = str | Callable[..., Any]
 
 
-def estimate(y: ArrayLike, method: Method = DEFAULT_METHOD, **options: Any) -> Estimate:
+def estimate(y: Any, method: Method = DEFAULT_METHOD, **options: Any) -> Estimate:
     """Estimate the long-memory parameter d of a series.
 
-    `method` is a registered name (`ljk plugins` lists them with their options) or a function.
-    Each of the result's notes is also raised as an `LjkWarning`.
+    Dated values are put in time order and missing ends are trimmed. Each of the result's notes,
+    on that or on the estimate, is also raised as an `LjkWarning`.
+
+    Args:
+        y: A list, an array, a series of pandas, polars or xarray, or a table of one column of
+            dates and one of numbers.
+        method: A registered name, or a function of the series. `ljk plugins` lists the names.
+        options: The method's own. For a built-in one see `help(ljk_plugins.jackknife)` and so on;
+            for any, the command `ljk plugins NAME`.
 
     >>> import ljk_core as ljk
     >>> round(ljk.estimate(ljk.load_example("nile"), "lpr").d, 4)
@@ -42,44 +46,62 @@ def estimate(y: ArrayLike, method: Method = DEFAULT_METHOD, **options: Any) -> E
     return estimate_with(y, method, options)
 
 
-def estimate_with(y: ArrayLike, method: Method, options: Mapping[str, Any]) -> Estimate:
+def estimate_with(y: Any, method: Method, options: Mapping[str, Any]) -> Estimate:
     """`estimate` for options that a user typed, whose names may clash with its arguments."""
-    fit = estimate_quietly(as_series(y), method, options)
+    fit = estimate_quietly(y, method, options)
     warn_all(fit.notes)
     return fit
 
 
-def estimate_quietly(y: Array, method: Method, options: Mapping[str, Any]) -> Estimate:
-    """`estimate` on a checked series that may be overwritten, raising no warning."""
-    fit = run(find_estimator(method), y, options)
+def estimate_quietly(y: Any, method: Method, options: Mapping[str, Any]) -> Estimate:
+    """`estimate`, raising no warning."""
+    series, estimator = as_time_series(y), find_estimator(method)
+    return estimate_prepared(prepared(series, estimator), estimator, options)
+
+
+def prepared(series: TimeSeries, estimator: Estimator) -> TimeSeries:
+    """The series as this estimator can take it, or an error that names those that take more."""
+    if estimator.gaps:
+        return series.on_calendar().varying()
+    return series.complete(gap_remedy(estimator) if series.has_gaps else "").varying()
+
+
+def gap_remedy(estimator: Estimator) -> str:
+    able = [each.name for each in registry().estimators() if each.gaps]
+    return f"Unlike {estimator.name}, these methods take gaps: {', '.join(able)}." if able else ""
+
+
+def estimate_prepared(
+    series: TimeSeries, estimator: Estimator, options: Mapping[str, Any]
+) -> Estimate:
+    fit = run(estimator, series.values.copy(), options, series.timeline)
     if abs(fit.d) >= 0.5 and not any(category_of(note) is RangeWarning for note in fit.notes):
-        fit.notes.append(_range_note(fit.d))
+        fit.notes.append(range_note(fit.d))
+    fit.notes[:0] = series.notes
     return fit
 
 
-def estimate_many(rows: ArrayLike, method: Method = DEFAULT_METHOD, **options: Any) -> Array:
+def estimate_many(rows: Any, method: Method = DEFAULT_METHOD, **options: Any) -> Array:
     """Estimate d for each row of a 2-D array, in batches where the method allows.
 
-    Notes are gathered into one warning of each kind. A row that cannot be estimated stops
-    the call, and the error names it.
+    This suits simulated series. For a table with a series in each column, and for intervals,
+    use `estimate_each`. Notes are gathered into one warning of each kind. A row that cannot be
+    estimated stops the call, and the error names it.
     """
-    series, estimator = as_rows(rows), find_estimator(method)
+    series, estimator = series_in_rows(rows), find_estimator(method)
     resolve_options(estimator, options)
     d = np.empty(len(series))
     counts: Counter[type] = Counter()
     examples: dict[type, str] = {}
-    for part in batches(len(series), series.shape[1], _BATCH_VALUES):
-        check_rows(series[part], part.start)
-        try:
-            d[part], notes = run_rows(estimator, series[part], options)
-        except RowError as failure:
-            context = f"Row {part.start + failure.row} (counting from 0)"
-            raise in_context(failure.cause, context) from failure.cause.__cause__
-        for note, count in notes:
-            counts[category_of(note)] += count
-            examples.setdefault(category_of(note), note)
+    with counting("Series", len(series)) as advance:
+        for part in batches(len(series), series.shape[1], BATCH_VALUES):
+            d[part], notes = _estimate_part(series, part, estimator, options)
+            for note, count in notes:
+                counts[category_of(note)] += count
+                examples.setdefault(category_of(note), note)
+            advance(part.stop - part.start)
     if (outside := d[np.abs(d) >= 0.5]).size:
-        counts[RangeWarning], examples[RangeWarning] = outside.size, _range_note(outside[0])
+        counts[RangeWarning], examples[RangeWarning] = outside.size, range_note(outside[0])
     warn_all(
         with_prefix(note, f"{counts[kind]} note(s) like this for the {len(d)} rows: ")
         for kind, note in examples.items()
@@ -87,7 +109,20 @@ def estimate_many(rows: ArrayLike, method: Method = DEFAULT_METHOD, **options: A
     return d
 
 
-def _range_note(d: float) -> Note:
+def _estimate_part(
+    series: Array, part: slice, estimator: Estimator, options: Mapping[str, Any]
+) -> tuple[Array, list[tuple[str, int]]]:
+    if not (usable := usable_rows(series[part])).all():
+        row = part.start + int(usable.argmin())
+        raise refusal(series[row], f"Row {row} (counting from 0)")
+    try:
+        return run_rows(estimator, series[part], options)
+    except RowError as failure:
+        with in_context(f"Row {part.start + failure.row} (counting from 0)"):
+            raise failure.cause from failure.cause.__cause__
+
+
+def range_note(d: float) -> Note:
     if d > 0:
         meaning = (
             "which suggests a non-stationary series, a trend or level shifts, or strong "

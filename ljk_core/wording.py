@@ -1,8 +1,9 @@
-"""Pieces of the reader's messages."""
+"""Pieces of messages."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -22,8 +23,10 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def listed(items: Sequence[object] | np.ndarray, most: int = MOST_LISTED) -> str:
-    shown = ", ".join(str(item) for item in items[:most])
+def listed(
+    items: Sequence[Any] | np.ndarray, most: int = MOST_LISTED, spell: Callable[[Any], str] = str
+) -> str:
+    shown = ", ".join(spell(item) for item in items[:most])
     return shown + (f" and {len(items) - most:,} more" if len(items) > most else "")
 
 

@@ -2,47 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import Any, TypeAlias
 
-from ljk_core import Estimator, InputError
-from ljk_core.numerics.spectrum.bandwidth import ALPHA, Band, Bandwidth
-from ljk_core.plugins.calls import find_estimator
-from ljk_core.plugins.entries import declared_options, resolve_options
+from ljk_core import InputError
+from ljk_core.toolkit import ALPHA, Band, Bandwidth, Method
 
+MAX_DRAWS = 1_000_000
 
-@dataclass(frozen=True)
-class Base:
-    estimator: Estimator
-    options: Mapping[str, Any]
-
-    @classmethod
-    def find(cls, base: Any, base_options: Any, alpha: float, bandwidth: Bandwidth) -> Base:
-        estimator = find_estimator(base)
-        options = base_options or {}
-        if not isinstance(options, Mapping):
-            raise InputError(
-                f"base_options must map option names to values, as in {{'r': 2}}, not {options!r}."
-            )
-        for name in ("alpha", "bandwidth"):
-            if name in options:
-                raise InputError(f"Give {name} as an option of its own, not in base_options.")
-        if estimator.parametric and (bandwidth is not None or alpha != ALPHA):
-            raise InputError(
-                f"The base {estimator.name} uses no bandwidth. Leave alpha and bandwidth out."
-            )
-        resolve_options(estimator, {**dict.fromkeys(_band_options(estimator)), **options})
-        return cls(estimator, options)
-
-    def options_at(self, band: Band) -> dict[str, Any]:
-        """The base's own options, and the bandwidth in whichever form it takes."""
-        shared = {name: band.options[name] for name in _band_options(self.estimator)}
-        return {**shared, **self.options}
-
-    def resolved(self, band: Band) -> dict[str, Any]:
-        return {} if self.estimator.parametric else band.options
+NameOrFunction: TypeAlias = str | Callable[..., Any]
 
 
-def _band_options(estimator: Estimator) -> list[str]:
-    return [name for name in ("alpha", "bandwidth") if name in declared_options(estimator)]
+def find_base(base: Any, base_options: Any, alpha: float, bandwidth: Bandwidth) -> Method:
+    options = base_options or {}
+    if not isinstance(options, Mapping):
+        raise InputError(
+            f"base_options must map option names to values, as in {{'r': 2}}, not {options!r}."
+        )
+    for name in ("alpha", "bandwidth"):
+        if name in options:
+            raise InputError(f"Give {name} as an option of its own, not in base_options.")
+    method = Method(base, **{str(name): value for name, value in options.items()})
+    if method.parametric and (bandwidth is not None or alpha != ALPHA):
+        raise InputError(
+            f"The base {method.name} uses no bandwidth. Leave alpha and bandwidth out."
+        )
+    return method
+
+
+def band_options(base: Method, band: Band) -> dict[str, Any]:
+    """The band, for the options of a result, if it played a part."""
+    return {} if base.parametric else band.options

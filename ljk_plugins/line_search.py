@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from ljk_core.data.arrays import Array
+from ljk_core.toolkit import Array
 
 _GRID_STEP = 0.25
 _TOLERANCE = 1e-7

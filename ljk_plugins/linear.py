@@ -2,20 +2,31 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from ljk_core import Estimate
-from ljk_core.data.arrays import Array
-from ljk_core.numerics.spectrum.bandwidth import Band, is_auto
-from ljk_core.numerics.spectrum.periodogram import apply_coefficients, linear_std_err
-from ljk_core.results.estimate import Batch
+from ljk_core.toolkit import Array, Band, Batch, periodogram
+
+
+def apply_coefficients(values: Array, coefficients: Array) -> Array:
+    """The estimate sum(c_j log I_j) of each series."""
+    ordinates = periodogram(values, coefficients.size)
+    return np.einsum("...j,j->...", np.log(ordinates, out=ordinates), coefficients)
+
+
+def _std_err(coefficients: Array) -> float:
+    """Each log-ordinate has variance pi^2 / 6."""
+    return math.pi * math.sqrt(coefficients @ coefficients / 6)
 
 
 def linear_estimate(y: Array, coefficients: Array, band: Band, **options: Any) -> Estimate:
     return Estimate(
         float(apply_coefficients(y, coefficients)),
-        linear_std_err(coefficients),
+        _std_err(coefficients),
         options={**band.options, **options},
         details={"bandwidth": band.count},
     )
@@ -25,9 +36,9 @@ def linear_batch(coefficients: Callable[..., Array]) -> Callable[..., Batch | No
     """The vectorised form that `coefficients(n, **options)` implies."""
 
     def vectorized(rows: Array, **options: Any) -> Batch | None:
-        if is_auto(options["bandwidth"]):
+        if options["bandwidth"] == "auto":
             return None
         shared = coefficients(rows.shape[1], **options)
-        return Batch.normal(apply_coefficients(rows, shared), lambda: linear_std_err(shared))
+        return Batch(apply_coefficients(rows, shared), _std_err(shared))
 
     return vectorized

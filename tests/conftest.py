@@ -27,7 +27,9 @@ def _forget_registrations():
 @cache
 def _found_for_r():
     try:
-        found = versions("fracdiff", "arfima", "reticulate", "testthat", "generics", "zoo")
+        found = versions(
+            "fracdiff", "arfima", "reticulate", "testthat", "generics", "zoo", "xts", "forecast"
+        )
     except LjkError:
         found = {}
     if found and run_python("-c", "from rpy2 import rinterface as r; r.initr()").returncode == 0:

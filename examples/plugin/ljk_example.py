@@ -3,17 +3,32 @@
 import numpy as np
 
 import ljk_core as ljk
+from ljk_core import toolkit
+
+RULE = toolkit.BandRule("pooled", fewest=6)
 
 
-def variance_time(y: np.ndarray, scales: int = 8) -> float:
-    """The slope of the variance of block means, which falls like size^(2d - 1)."""
-    if y.size < 40:
-        raise ljk.InputError(f"variance_time needs at least 40 values, not {y.size}.")
-    sizes = np.unique(np.geomspace(1, y.size // 20, scales).astype(int))
-    variances = [
-        y[: y.size // size * size].reshape(-1, size).mean(axis=1).var(ddof=1) for size in sizes
-    ]
-    return (np.polyfit(np.log(sizes), np.log(variances), 1)[0] + 1) / 2
+def pooled(
+    y: np.ndarray, pool: int = 2, alpha: float = 0.65, bandwidth: int | None = None
+) -> ljk.Estimate:
+    """Log-periodogram regression on sums of neighbouring ordinates (Robinson 1995).
+
+    Args:
+        pool: The ordinates in each sum. More of them make its logarithm less noisy.
+        alpha: The lowest n^alpha frequencies are used.
+        bandwidth: Their number, in place of alpha.
+    """
+    from scipy.special import polygamma
+
+    band = RULE.for_series(y, alpha, bandwidth)
+    pool = toolkit.as_integer("pool", pool, 1, band.count // 3)
+    count = band.count - band.count % pool
+    sums = toolkit.periodogram(y, count).reshape(-1, pool).sum(axis=1)
+    x = -2 * np.log(toolkit.fourier_frequencies(y.size, count)).reshape(-1, pool).mean(axis=1)
+    x -= x.mean()
+    d, std_err = x @ np.log(sums) / (x @ x), np.sqrt(polygamma(1, pool) / (x @ x))
+    too_far = toolkit.Note("From d = 0.75 on, the interval is not valid.", ljk.RangeWarning)
+    return ljk.Estimate(d, std_err, options=band.options, notes=[too_far] if d >= 0.75 else [])
 
 
 def spread(n: int, m: int) -> list[slice]:
@@ -31,7 +46,7 @@ def ridge(problem: ljk.WeightProblem) -> np.ndarray:
 
 @ljk.hookimpl
 def ljk_estimators() -> list[ljk.Estimator]:
-    return [ljk.Estimator("variance_time", variance_time)]
+    return [ljk.Estimator("pooled", pooled)]
 
 
 @ljk.hookimpl

@@ -2,41 +2,32 @@
 
 from __future__ import annotations
 
-import dataclasses
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import click
 
 import ljk_core as ljk
-from ljk_core.cli.options import method_options
+from ljk_core.cli.options import method_option, method_options
+from ljk_core.cli.plotting import plot_option, save_plot
 from ljk_core.cli.shell import chatter_to_stderr, json_flag, print_json
 from ljk_core.cli.source import series_source
 from ljk_core.comparison import comparison_rows, comparison_table
-from ljk_core.data.arrays import Array
+from ljk_core.data.series import TimeSeries
 from ljk_core.diagnostics import bandwidths
-from ljk_core.errors import InputError, unknown_name, warn_all
-from ljk_core.estimation import DEFAULT_METHOD, estimate_with
-from ljk_core.plugins.calls import quietly
+from ljk_core.errors import quietly, unknown_name, warn_all
+from ljk_core.estimation import estimate_with
 from ljk_core.results.text import format_table
-
-_plot_option = click.option(
-    "--plot",
-    type=click.Path(dir_okay=False, path_type=Path),
-    metavar="PNG",
-    help="Save a plot; .pdf and .svg work too.",
-)
 
 
 @click.command()
 @series_source
-@click.option("--method", default=DEFAULT_METHOD, show_default=True, help="See `ljk plugins`.")
+@method_option
 @method_options
 @json_flag
-@_plot_option
+@plot_option
 def estimate(
-    series: Array,
+    series: TimeSeries,
     source_name: str,
     method: str,
     options: dict[str, Any],
@@ -49,8 +40,8 @@ def estimate(
     if as_json:
         print_json(fit.to_dict())
     else:
-        click.echo(dataclasses.replace(fit, notes=[]).summary())
-    _save(plot, source_name, lambda ax: ljk.plot_periodogram(series, fit, ax))
+        click.echo(fit._with(notes=[]).summary())
+    save_plot(plot, source_name, lambda ax: ljk.plot_periodogram(series, fit, ax))
 
 
 @click.command()
@@ -60,9 +51,9 @@ def estimate(
 )
 @method_options
 @json_flag
-@_plot_option
+@plot_option
 def compare(
-    series: Array,
+    series: TimeSeries,
     source_name: str,
     methods: tuple[str, ...],
     options: dict[str, Any],
@@ -79,7 +70,7 @@ def compare(
         click.echo(
             format_table({key: [row[key] for row in rows] for key in rows[0] if key != "notes"})
         )
-    _save(plot, source_name, lambda ax: ljk.plot_comparison(comparison_table(rows), ax))
+    save_plot(plot, source_name, lambda ax: ljk.plot_comparison(comparison_table(rows), ax))
 
 
 @click.command()
@@ -92,9 +83,9 @@ def compare(
 )
 @method_options
 @json_flag
-@_plot_option
+@plot_option
 def diagnose(
-    series: Array,
+    series: TimeSeries,
     source_name: str,
     method: str,
     options: dict[str, Any],
@@ -105,6 +96,7 @@ def diagnose(
     for name in options:
         if name not in ("alpha", "bandwidth"):
             raise unknown_name("diagnose option", name, ("alpha", "bandwidth"))
+    warn_all(series.complete().notes)
     # The report holds its own notes.
     with chatter_to_stderr(), quietly():
         diagnosis = ljk.diagnose(series, method, **options)
@@ -113,22 +105,4 @@ def diagnose(
         print_json(diagnosis.to_dict())
     else:
         click.echo(diagnosis.summary())
-    _save(plot, source_name, lambda ax: ljk.plot_bandwidths(series, method, ax))
-
-
-def _save(path: Path | None, title: str, draw: Callable[[Any], object]) -> None:
-    if path is None:
-        return
-    from matplotlib.figure import Figure
-
-    figure = Figure(figsize=(7, 4.5), layout="constrained")
-    ax = figure.subplots()
-    with chatter_to_stderr():
-        draw(ax)
-    ax.set_title(title, parse_math=False)
-    try:
-        figure.savefig(path, dpi=150, format=path.suffix[1:] or "png")
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"Cannot save the plot as {path}: {error}. Choose another path."
-        ) from error
+    save_plot(plot, source_name, lambda ax: ljk.plot_bandwidths(series, method, ax))

@@ -11,17 +11,22 @@ import ljk_core
 from ljk_core.cli.analysis import compare, diagnose, estimate
 from ljk_core.cli.shell import Shell, chatter_to_stderr, json_flag, print_json
 from ljk_core.cli.simulation import simulate, study
-from ljk_core.plugins.listing import plugin_rows
+from ljk_core.cli.tables import rolling
+from ljk_core.plugins.listing import description_text, descriptions, plugin_rows
 
 
 @click.command()
+@click.argument("name", required=False)
 @json_flag
-def plugins(as_json: bool) -> None:
-    """List the estimators, schemes and weight solvers."""
+def plugins(name: str | None, as_json: bool) -> None:
+    """List the estimators, schemes and weight solvers, or describe one and its options."""
     with chatter_to_stderr():
-        rows = plugin_rows()
+        rows = plugin_rows() if name is None else descriptions(name)
     if as_json:
         print_json(rows)
+        return
+    if name is not None:
+        click.echo("\n\n".join(map(description_text, rows)))
         return
     for kind, group in itertools.groupby(rows, key=lambda row: row["kind"]):
         click.echo(f"{kind.capitalize()}s")
@@ -30,9 +35,10 @@ def plugins(as_json: bool) -> None:
             for text in filter(None, (row["description"], row["options"])):
                 click.echo(textwrap.indent(textwrap.fill(text, 90), " " * 6))
         click.echo()
+    click.echo("`ljk plugins NAME` describes one, with its options.")
 
 
-@click.group(cls=Shell, commands=[estimate, compare, diagnose, simulate, study, plugins])
+@click.group(cls=Shell, commands=[estimate, compare, diagnose, rolling, simulate, study, plugins])
 @click.version_option(ljk_core.__version__, prog_name="ljk")
 def main() -> None:
     """Estimate the long-memory parameter d of a time series.

@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from ljk_core.errors import InputError
+from ljk_core.estimation import DEFAULT_METHOD
 
 _WORDS = {"true": True, "false": False, "none": None, "null": None}
 
@@ -40,6 +41,9 @@ def parse_options(pairs: Iterable[str]) -> dict[str, Any]:
     return options
 
 
+method_option = click.option(
+    "--method", default=DEFAULT_METHOD, show_default=True, help="See `ljk plugins`."
+)
 method_options = click.option(
     "-o",
     "--option",

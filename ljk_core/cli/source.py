@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import functools
 from collections.abc import Callable
 from dataclasses import fields
@@ -9,18 +10,23 @@ from pathlib import Path
 from typing import Any
 
 import click
-import numpy as np
 
+from ljk_core.data.missing import MISSING_POLICIES
+from ljk_core.data.series import TimeSeries
+from ljk_core.data.sources import as_time_series
+from ljk_core.data.transforms import TRANSFORMS, apply_transforms, transform_names
 from ljk_core.errors import warn_all
-from ljk_core.files.options import MISSING_POLICIES, Options
-from ljk_core.files.transforms import TRANSFORMS, apply_transform
+from ljk_core.files.options import Options
 from ljk_core.wording import counted
 
 _PARAMETERS = (
     click.argument("file", required=False, metavar="[FILE|-]"),
     click.option("--example", metavar="NAME", help="A bundled series, such as nile, as FILE."),
     click.option("--column", metavar="C", help="The series' column: a name, or a position from 1."),
-    click.option("--transform", metavar="T", help=f"One of {', '.join(TRANSFORMS)}."),
+    click.option(
+        "--transform", metavar="T", multiple=True, help=f"{', '.join(TRANSFORMS)}. Repeat to chain."
+    ),
+    click.option("--period", type=float, multiple=True, help="The season's length, for deseason."),
     click.option(
         "--missing",
         type=click.Choice(MISSING_POLICIES, case_sensitive=False),
@@ -39,17 +45,22 @@ def series_source(command: Callable[..., Any]) -> Callable[..., Any]:
     """Give a command FILE, --example and the reading flags; it gets `series` and `source_name`."""
 
     @functools.wraps(command)
-    def with_series(
-        *args: Any, file: str | None, example: str | None, transform: str | None, **keywords: Any
-    ) -> Any:
+    def with_series(*args: Any, file: str | None, example: str | None, **keywords: Any) -> Any:
         given = {field.name: keywords.pop(field.name) for field in fields(Options)}
+        period = keywords.pop("period") or None
+        transforms = transform_names(keywords.pop("transform"), period)
         if file is not None and example is None:
-            series, name = _from_file(file, Options(**given), transform)
+            series, origin, name = _from_file(file, Options(**given))
         elif example is not None and file is None:
-            series, name = _from_example(example, given, transform)
+            series, origin, name = _from_example(example, given)
         else:
             raise click.UsageError("Give either a FILE (- for standard input) or --example NAME.")
-        title = f"{name} ({transform})" if transform else name
+        series, steps = apply_transforms(series, transforms, period), ", ".join(transforms)
+        after = f", after {steps}" if steps else ""
+        click.echo(f"Using {counted(len(series), 'value')} from {origin}{after}.", err=True)
+        warn_all(series.notes)
+        series = dataclasses.replace(series, notes=())
+        title = f"{name} ({steps})" if steps else name
         return command(*args, series=series, source_name=title, **keywords)
 
     for parameter in reversed(_PARAMETERS):
@@ -57,30 +68,18 @@ def series_source(command: Callable[..., Any]) -> Callable[..., Any]:
     return with_series
 
 
-def _from_file(file: str, options: Options, transform: str | None) -> tuple[np.ndarray, str]:
+def _from_file(file: str, options: Options) -> tuple[TimeSeries, str, str]:
     from ljk_core.files.reader import read
 
-    reading = read(file, options, transform)
-    _announce(reading.values, f"{reading.column} of {reading.file}", transform)
-    warn_all(reading.notes)
-    return reading.values, ": ".join(filter(None, (Path(reading.file).name, reading.name)))
+    series, path, column = read(file, options)
+    name = ": ".join(str(each) for each in (Path(path).name, series.name) if each)
+    return series, f"{column} of {path}", name
 
 
-def _from_example(
-    name: str, given: dict[str, Any], transform: str | None
-) -> tuple[np.ndarray, str]:
+def _from_example(name: str, given: dict[str, Any]) -> tuple[TimeSeries, str, str]:
     from ljk_core.examples import load_example
 
     for keyword, value in given.items():
         if value is not None:
             raise click.UsageError(f"--{keyword.replace('_', '-')} is for a FILE, not --example.")
-    series = load_example(name)
-    if transform is not None:
-        series = apply_transform(series, transform)
-    _announce(series, f"the example {name}", transform)
-    return series, name
-
-
-def _announce(series: np.ndarray, origin: str, transform: str | None) -> None:
-    after = f", after {transform}" if transform else ""
-    click.echo(f"Using {counted(len(series), 'value')} from {origin}{after}.", err=True)
+    return as_time_series(load_example(name), first=1), f"the example {name}", name

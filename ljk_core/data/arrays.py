@@ -1,9 +1,10 @@
-"""The one place where users' data become checked arrays of doubles."""
+"""Users' numbers as checked arrays of doubles."""
 
 from __future__ import annotations
 
 import decimal
 import numbers
+from collections.abc import Callable
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -11,18 +12,14 @@ from numpy.typing import NDArray
 
 from ljk_core.errors import InputError
 from ljk_core.limits import MAX_LENGTH, MAX_MAGNITUDE
+from ljk_core.wording import listed
 
 Array: TypeAlias = NDArray[np.float64]
 
-_FILL_OR_CUT = "Fill the gaps or use a stretch without any; dropping values changes the spectrum."
 
-
-def as_series(data: Any, *, may_be_constant: bool = False) -> Array:
-    """Check one series and return a private copy of it.
-
-    How long the series must be depends on the method, which checks that itself.
-    """
-    values = _as_doubles(data, "series")
+def as_vector(data: Any) -> Array:
+    """The doubles of one series, unchecked, and not necessarily a copy."""
+    values = as_doubles(data, "series")
     if values.ndim == 2 and values.shape[1] == 1:
         values = values[:, 0]
     if values.ndim == 0:
@@ -33,39 +30,42 @@ def as_series(data: Any, *, may_be_constant: bool = False) -> Array:
     if values.ndim > 1:
         raise InputError(
             f"The series must be one-dimensional, but has shape {values.shape}. Select one "
-            "column, or use estimate_many for a 2-D array with one series in each row."
+            "column; or use estimate_each for a series in each column, or estimate_many for a "
+            "series in each row."
         )
-    _check_length(values.size)
+    check_length(values.size)
+    return values
+
+
+def as_series(data: Any, *, may_be_constant: bool = False) -> Array:
+    """A private copy of numbers that must all be there, taken in the order given."""
+    values = as_vector(data)
     if values.size:
         low, high = values.min(), values.max()
-        if not max(-low, high) <= MAX_MAGNITUDE:
-            raise _unusable(values, "The series")
-        if low == high and values.size > 1 and not may_be_constant:
-            raise _unusable(values, "The series")
+        is_constant = low == high and values.size > 1 and not may_be_constant
+        if is_constant or not max(-low, high) <= MAX_MAGNITUDE:
+            raise refusal(values, "The series")
     return values.copy()
 
 
 def as_rows(data: Any) -> Array:
-    """A 2-D array with one series in each row; `check_rows` checks its values."""
-    rows = _as_doubles(data, "array of series")
+    """A 2-D array with one series in each row; `usable_rows` checks its values."""
+    rows = as_doubles(data, "array of series")
     if rows.ndim != 2:
         raise InputError(
             f"Expected a 2-D array with one series in each row, but got shape {rows.shape}. "
             "Use estimate for a single series."
         )
-    _check_length(rows.shape[1])
+    check_length(rows.shape[1])
     return rows
 
 
-def check_rows(rows: Array, first_row: int = 0) -> None:
-    """Refuse the first row that `as_series` would refuse."""
+def usable_rows(rows: Array) -> NDArray[np.bool_]:
+    """Which rows `as_series` would accept."""
     if rows.shape[1] < 2:
-        return
+        return np.ones(len(rows), bool)
     low, high = rows.min(axis=1), rows.max(axis=1)
-    usable = (low < high) & (np.maximum(-low, high) <= MAX_MAGNITUDE)
-    if not usable.all():
-        row = int(np.argmin(usable))
-        raise _unusable(rows[row], f"Row {first_row + row} (counting from 0)")
+    return (low < high) & (np.maximum(-low, high) <= MAX_MAGNITUDE)
 
 
 def standardize(values: Array, centre: float | None = None) -> tuple[Array, Array, Array]:
@@ -88,7 +88,7 @@ def standardize(values: Array, centre: float | None = None) -> tuple[Array, Arra
     return deviations, centres, scale
 
 
-def _check_length(n: int) -> None:
+def check_length(n: int) -> None:
     if n > MAX_LENGTH:
         raise InputError(
             f"The series has {n:,} values, past the limit of {MAX_LENGTH:,}. "
@@ -96,10 +96,9 @@ def _check_length(n: int) -> None:
         )
 
 
-def _as_doubles(data: Any, what: str) -> Array:
+def as_doubles(data: Any, what: str) -> Array:
     if isinstance(data, np.ma.MaskedArray) and np.ma.is_masked(data):
-        masked = np.flatnonzero(np.ma.getmaskarray(data))
-        raise InputError(f"The {what} has masked values {_positions(masked)}. {_FILL_OR_CUT}")
+        return np.where(np.ma.getmaskarray(data), np.nan, as_doubles(data.data, what))
     if type(getattr(data, "dtype", None)).__name__ == "CategoricalDtype":
         raise InputError(f"The {what} is categorical. Convert it to numbers first.")
     try:
@@ -143,15 +142,23 @@ def _objects_as_doubles(values: NDArray[Any], what: str) -> Array:
     return doubles.reshape(values.shape)
 
 
-def _unusable(values: Array, subject: str) -> InputError:
+def _at_index(positions: np.ndarray) -> str:
+    return f"at index {listed(positions)}"
+
+
+def refusal(
+    values: Array, subject: str, where: Callable[[np.ndarray], str] = _at_index
+) -> InputError:
+    """Why these values, which are known to be unusable, are so."""
     if (missing := np.flatnonzero(np.isnan(values))).size:
         return InputError(
-            f"{subject} has missing values (NaN) {_positions(missing)}. {_FILL_OR_CUT}"
+            f"{subject} has missing values (NaN or masked) {where(missing)}. Fill the gaps or use "
+            "a stretch without any; dropping values changes the spectrum."
         )
     if (infinite := np.flatnonzero(np.isinf(values))).size:
         return InputError(
-            f"{subject} has infinite values {_positions(infinite)}. "
-            "Look for a logarithm of zero or a division by zero, and replace them."
+            f"{subject} has infinite values {where(infinite)}. Look for a logarithm of zero or a "
+            "division by zero, and replace them."
         )
     if np.abs(values).max() > MAX_MAGNITUDE:
         return InputError(
@@ -162,9 +169,3 @@ def _unusable(values: Array, subject: str) -> InputError:
         f"{subject} is constant (every value is {values[0]:g}), so d is undefined. "
         "Check that the right column was chosen."
     )
-
-
-def _positions(indices: NDArray[np.intp]) -> str:
-    shown = ", ".join(map(str, indices[:5]))
-    more = f" and {indices.size - 5:,} more" if indices.size > 5 else ""
-    return f"at index {shown}{more}"

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from ljk_core.data.arrays import Array
-from ljk_core.errors import InputError
+from ljk_core.errors import InputError, quietly
 from ljk_core.estimation import Method
 from ljk_core.numerics.spectrum.bandwidth import power_bandwidth
-from ljk_core.plugins.calls import find_estimator, quietly, run
+from ljk_core.plugins.calls import find_estimator, run
 from ljk_core.plugins.entries import declared_options
 
 DEFAULT_METHOD = "local_whittle"

@@ -6,10 +6,8 @@ import math
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from numpy.typing import ArrayLike
-
 from ljk_core.arguments import too_short
-from ljk_core.data.arrays import as_series
+from ljk_core.data.sources import complete_series
 from ljk_core.diagnostics.bandwidths import DEFAULT_METHOD, Path, bandwidth_path
 from ljk_core.diagnostics.seasonal import seasonal_peaks
 from ljk_core.diagnostics.spurious import qu_test
@@ -73,14 +71,14 @@ class Diagnosis:
 
 
 def diagnose(
-    y: ArrayLike, method: Method = DEFAULT_METHOD, alpha: float = ALPHA, bandwidth: Bandwidth = None
+    y: Any, method: Method = DEFAULT_METHOD, alpha: float = ALPHA, bandwidth: Bandwidth = None
 ) -> Diagnosis:
     """Check whether an estimate of d for this series can be taken at face value.
 
     `method` is followed across bandwidths. `alpha` or `bandwidth` sets the band that is
     searched for seasonal peaks; give the one that you estimate with.
     """
-    series = as_series(y)
+    series = complete_series(y).values
     if series.size < _SHORTEST:
         raise too_short(series.size, _SHORTEST, "diagnose")
     band = BandRule("diagnose").for_series(series, alpha, bandwidth).count

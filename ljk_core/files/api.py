@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from typing import Any, Literal
+
 import numpy as np
 
+from ljk_core.data.transforms import Transform, apply_transforms, transform_names
 from ljk_core.errors import warn_all
 from ljk_core.files.loading import Source
 from ljk_core.files.options import Options
@@ -13,15 +17,17 @@ def read_series(
     path: Source,
     column: str | int | None = None,
     *,
-    transform: str | None = None,
-    missing: str | None = None,
+    transform: Transform | Sequence[Transform] | None = None,
+    period: float | Sequence[float] | None = None,
+    dated: bool = False,
+    missing: Literal["drop", "interpolate", "keep"] | None = None,
     missing_code: float | None = None,
     decimal: str | None = None,
     delimiter: str | None = None,
     header: bool | None = None,
     encoding: str | None = None,
     sheet: str | int | None = None,
-) -> np.ndarray:
+) -> Any:
     """Read one series, oldest value first, from delimited text or an .xlsx workbook.
 
     The encoding, delimiter, header and decimal mark are found from the file, and dates, years and
@@ -36,9 +42,13 @@ def read_series(
         A name in any letter case, or a position counting from 1. Needed only if several
         columns could be the series.
     transform
-        "log", "diff", "log-return", "abs-return", "squared-return" or "detrend".
+        One of the names that `transform` takes, such as "log-return", or a list of them.
+    period
+        The length of the season for the transform "deseason", if the dates do not give it.
+    dated
+        Return a pandas Series with the file's times as its index, instead of an array.
     missing
-        "drop" or "interpolate" missing values inside the series, which are otherwise refused.
+        "drop", "interpolate" or "keep" missing values inside the series; by default, refuse.
     missing_code
         A number that stands for a missing value, such as -999.
     decimal
@@ -61,6 +71,8 @@ def read_series(
     from ljk_core.files.reader import read  # loads pandas
 
     options = Options(column, missing, missing_code, decimal, delimiter, header, encoding, sheet)
-    reading = read(path, options, transform)
-    warn_all(reading.notes)
-    return reading.values
+    transforms = transform_names(transform, period)
+    series = apply_transforms(read(path, options).series, transforms, period)
+    series = series if missing == "keep" else series.complete()
+    warn_all(series.notes)
+    return series.to_pandas() if dated else np.ascontiguousarray(series.values)

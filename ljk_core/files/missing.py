@@ -6,39 +6,12 @@ import re
 
 import numpy as np
 
-from ljk_core.errors import InputError
-from ljk_core.wording import counted, on_lines, remedy
+from ljk_core.wording import on_lines, remedy
 
 _NINES = re.compile(r"-99+(\.9+)?|999+(\.9+)?|99\.9+|-9\.99+")
 _OTHER_CODES = (-888, -8888, -7777, -32768, -32767, 32767, 65535, -999.25)
 # Fill values such as 1e20 and netCDF's 9.97e36.
 _HUGE = 1e20
-
-
-def treat_missing(
-    values: np.ndarray, lines: np.ndarray, policy: str | None, where: str
-) -> tuple[np.ndarray, np.ndarray, list[str]]:
-    """The complete series, the line of each value, and a note of what was done."""
-    if (infinite := np.isinf(values)).any():
-        raise InputError(
-            f"{where} is infinite on {on_lines(lines[infinite])}. "
-            "Correct that, or write NA for a missing value."
-        )
-    absent = np.isnan(values)
-    if not absent.any():
-        return values, lines, []
-    which = f"{counted(int(absent.sum()), 'missing value')} inside the series, on "
-    which += on_lines(lines[absent])
-    if policy == "drop":
-        note = f"Dropped {which}. Closing the gaps changes the spectrum."
-        return values[~absent], lines[~absent], [note]
-    if policy == "interpolate":
-        values[absent] = np.interp(np.flatnonzero(absent), np.flatnonzero(~absent), values[~absent])
-        return values, lines, [f"Interpolated {which}. Straight lines tend to raise d."]
-    raise InputError(
-        f"{where} has {which}. Dropping or filling values changes the spectrum, so choose: "
-        f"{remedy('missing', 'drop')} or {remedy('missing', 'interpolate')}."
-    )
 
 
 def sentinel_notes(values: np.ndarray, lines: np.ndarray) -> list[str]:

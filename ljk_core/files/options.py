@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 from numbers import Integral, Real
 
+from ljk_core.data.missing import MISSING_POLICIES
 from ljk_core.errors import InputError, unknown_name
 
-MISSING_POLICIES = ("drop", "interpolate")
 WHITESPACE = " "
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": WHITESPACE}
 

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import scipy.fft
 
-from ljk_core.data.arrays import Array, standardize
+from ljk_core.data.arrays import standardize
+from ljk_core.data.sources import as_time_series
 from ljk_core.errors import InputError
 from ljk_core.numerics.model.filters import spectral_shape
 from ljk_core.numerics.spectrum.periodogram import fourier_frequencies, ordinates_below_nyquist
@@ -16,13 +17,18 @@ from ljk_core.results.estimate import Estimate
 _MOST_POINTS = 4000
 
 
-def fitted_line(y: Array, fit: Estimate) -> dict[str, Any]:
+def fitted_line(data: Any, fit: Estimate) -> dict[str, Any]:
     """Frequency, log-periodogram, whether the fit used the ordinate, and the fit's line.
 
     A fit with no bandwidth uses every ordinate, and its line bends with any ar and ma it found.
+    For the picture alone, gaps stand at the mean.
     """
-    if not isinstance(fit, Estimate) or fit.n not in (0, y.size):
+    series = as_time_series(data).varying()
+    if isinstance(fit, Estimate) and fit.n > len(series):
+        series = series.on_calendar()
+    if not isinstance(fit, Estimate) or fit.n not in (0, len(series)):
         raise InputError("fit must be the result of estimate on this same series.")
+    y = np.nan_to_num(series.values, nan=float(np.nanmean(series.values)))
     count = ordinates_below_nyquist(y.size)
     # A long series is thinned where its points would only cover each other.
     shown = np.unique(np.geomspace(1, count, _MOST_POINTS).astype(int))

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter, ScalarFormatter
-from numpy.typing import ArrayLike
 
-from ljk_core.data.arrays import as_series
+from ljk_core.data.sources import as_time_series, complete_series
 from ljk_core.diagnostics.bandwidths import DEFAULT_METHOD, FINE_ALPHAS, bandwidth_path
 from ljk_core.errors import InputError
 from ljk_core.estimation import Method, estimate
+from ljk_core.plots.canvas import BLUE, GREY, ORANGE, axes, time_axis
 from ljk_core.plots.fitted_line import fitted_line
 from ljk_core.plugins.calls import find_estimator
 from ljk_core.results.estimate import Estimate
@@ -20,14 +20,12 @@ from ljk_core.results.estimate import Estimate
 if TYPE_CHECKING:
     import pandas as pd
 
-BLUE, ORANGE, GREY = "#0072B2", "#D55E00", "#B0B0B0"
 
-
-def plot_periodogram(y: ArrayLike, fit: Estimate | None = None, ax: Axes | None = None) -> Axes:
+def plot_periodogram(y: Any, fit: Estimate | None = None, ax: Axes | None = None) -> Axes:
     """The log-periodogram, with the line whose slope is the fit's d (by default, `estimate(y)`)."""
-    series = as_series(y)
+    series = as_time_series(y)
     fit = estimate(series) if fit is None else fit
-    picture, ax = fitted_line(series, fit), _axes(ax)
+    picture, ax = fitted_line(series, fit), axes(ax)
     frequency, power, used = picture["frequency"], picture["log_periodogram"], picture["used"]
     size = 12 if frequency.size < 1000 else 4
     if not used.all():
@@ -41,9 +39,9 @@ def plot_periodogram(y: ArrayLike, fit: Estimate | None = None, ax: Axes | None 
     return ax
 
 
-def plot_bandwidths(y: ArrayLike, method: Method = DEFAULT_METHOD, ax: Axes | None = None) -> Axes:
+def plot_bandwidths(y: Any, method: Method = DEFAULT_METHOD, ax: Axes | None = None) -> Axes:
     """A semi-parametric method's d against its bandwidth, with the pointwise 95% band."""
-    path, ax = bandwidth_path(as_series(y), method, FINE_ALPHAS), _axes(ax)
+    path, ax = bandwidth_path(complete_series(y).values, method, FINE_ALPHAS), axes(ax)
     ax.fill_between(path["bandwidth"], path["low"], path["high"], color=BLUE, alpha=0.2, lw=0)
     ax.plot(path["bandwidth"], path["d"], color=BLUE, marker="o", markersize=3)
     ax.set(xscale="log", xlabel="bandwidth (ordinates used)")
@@ -59,7 +57,7 @@ def plot_comparison(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
     """The methods in a table from `compare`, side by side with their 95% intervals."""
     if not {"d", "low", "high"} <= set(getattr(table, "columns", ())):
         raise InputError("plot_comparison needs the table that compare(y) returns.")
-    rows, ax = np.arange(len(table)), _axes(ax)
+    rows, ax = np.arange(len(table)), axes(ax)
     ax.hlines(rows, table["low"], table["high"], color=BLUE, linewidth=2)
     ax.plot(table["d"], rows, "o", color=BLUE)
     ax.set_yticks(rows, [str(label) for label in table.index], parse_math=False)
@@ -68,10 +66,13 @@ def plot_comparison(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def _axes(ax: Axes | None) -> Axes:
-    if ax is None:
-        import matplotlib.pyplot as plt
-
-        ax = plt.subplots(layout="constrained")[1]
-    ax.spines[["top", "right"]].set_visible(False)
+def plot_rolling(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
+    """The estimates in a table from `rolling` against time, with the pointwise 95% band."""
+    if not {"d", "low", "high"} <= set(getattr(table, "columns", ())):
+        raise InputError("plot_rolling needs the table that rolling(y, window) returns.")
+    x = time_axis(ax := axes(ax), table.index)
+    ax.fill_between(x, table["low"], table["high"], color=BLUE, alpha=0.2, lw=0)
+    ax.plot(x, table["d"].to_numpy(), color=BLUE, marker="o" if len(table) < 50 else "", ms=3)
+    ax.set(xlabel="end of window", ylabel="d, with 95% band")
+    ax.grid(axis="y", alpha=0.3)
     return ax

@@ -2,22 +2,22 @@
 
 from __future__ import annotations
 
-import dataclasses
 import math
 import numbers
-import warnings
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
 from ljk_core.data.arrays import Array
-from ljk_core.errors import InputError, LjkError, LjkWarning, Note, category_of
+from ljk_core.data.timeline import Timeline
+from ljk_core.errors import InputError, LjkError, quietly
 from ljk_core.plugins.entries import Estimator, Scheme, WeightSolver, resolve_options
 from ljk_core.plugins.registry import registry
 from ljk_core.plugins.weight_problem import WeightProblem
-from ljk_core.results.estimate import Batch, Estimate
+from ljk_core.progress import progress
+from ljk_core.results.batch import Batch
+from ljk_core.results.estimate import Estimate
 
 
 class RowError(Exception):
@@ -30,15 +30,20 @@ class RowError(Exception):
 
 def find_estimator(method: str | Callable[..., Any]) -> Estimator:
     """A registered estimator by name, or a bare function as one."""
-    if callable(method):
-        return Estimator(getattr(method, "__name__", "function"), method)
-    return registry().get(Estimator, method)
+    if not callable(method):
+        return registry().get(Estimator, method)
+    name = getattr(method, "__name__", "function")
+    same = [each for each in registry().estimators() if each.function is method]
+    return next((each for each in same if each.name == name), None) or Estimator(name, method)
 
 
-def run(estimator: Estimator, y: Array, options: Mapping[str, Any]) -> Estimate:
+def run(
+    estimator: Estimator, y: Array, options: Mapping[str, Any], timeline: Timeline | None = None
+) -> Estimate:
     """Estimate from a checked series, which the estimator is free to overwrite."""
     resolved = resolve_options(estimator, options)
-    result = estimator._call(estimator.function, y, **options)
+    dates = {"timeline": timeline or Timeline(y.size)} if estimator.dated else {}
+    result = estimator._call(estimator.function, y, **options, **dates)
     fit = result if isinstance(result, Estimate) else Estimate(result)
     d, std_err = _real(fit.d), math.nan if fit.std_err is None else _real(fit.std_err)
     if d is None or not math.isfinite(d):
@@ -55,8 +60,7 @@ def run(estimator: Estimator, y: Array, options: Mapping[str, Any]) -> Estimate:
         if not fit.method
         else {k: v for k, v in fit.options.items() if k in resolved and k not in options}
     )
-    return dataclasses.replace(
-        fit,
+    return fit._with(
         d=d,
         std_err=std_err,
         method=estimator.name,
@@ -92,10 +96,12 @@ def run_rows(
         except InputError:
             # One by one, the error comes with its row.
             result = None
+        if isinstance(result, Batch):
+            return result.d, [(note, int(at.sum())) for note, at in result.notes if at.any()]
         if result is not None:
-            return (result.d, result.notes) if isinstance(result, Batch) else (result, [])
+            return result, []
         d, notes = np.empty(len(rows)), []
-        for index, row in enumerate(rows):
+        for index, row in enumerate(progress(rows, estimator.name)):
             try:
                 fit = run(estimator, row.copy(), options)
             except LjkError as error:
@@ -103,31 +109,6 @@ def run_rows(
             d[index] = fit.d
             notes += [(note, 1) for note in fit.notes]
     return d, notes
-
-
-def estimates_of(estimator: Estimator, rows: Array, options: Mapping[str, Any], what: str) -> Array:
-    """d for each row that a method has made itself; `what` names such a row in an error."""
-    try:
-        return run_rows(estimator, rows, options)[0]
-    except RowError as failure:
-        raise in_context(failure.cause, f"In {what}") from failure.cause.__cause__
-
-
-def in_context(error: LjkError, context: str) -> LjkError:
-    kind = InputError if isinstance(error, InputError) else type(error)
-    return kind(f"{context}: {error}")
-
-
-def with_prefix(note: str, prefix: str) -> Note:
-    return Note(f"{prefix}{note}", category_of(note))
-
-
-@contextmanager
-def quietly() -> Iterator[None]:
-    """Silence a plugin that calls `estimate` itself, which would warn once for every row."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", LjkWarning)
-        yield
 
 
 def run_scheme(scheme: Scheme, n: int, m: int) -> tuple[slice, ...]:

@@ -39,9 +39,10 @@ class Entry:
     def _call(self, function: Callable[..., Any], /, *arguments: Any, **options: Any) -> Any:
         try:
             return function(*arguments, **options)
-        except LjkError:
+        except (LjkError, MemoryError):
+            # Lack of memory is the machine's fault, and must not be recorded as the plugin's.
             raise
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             raise PluginError(
                 f"The {self.kind} {self.name!r} raised {type(error).__name__}: {error}. "
                 "Check its options, or fix the plugin."
@@ -75,14 +76,19 @@ class Estimator(Entry):
     and each callable below gets the same options.
 
     Attributes:
-        vectorized: `(rows, **options) -> array of d`, one for each row. It may return None
-            for options that it does not handle; the rows are then estimated one by one.
+        vectorized: `(rows, **options) -> toolkit.Batch`, or just an array of d, one for each
+            row. It may return None for options that it does not handle; the rows are then
+            estimated one by one.
         bias_order: The k of a leading bias (N / n)^k, or `(**options) -> k`.
         parametric: The estimator has no bandwidth N: its leading bias is (1 / n)^k.
         coefficients: `(n, **options) -> c`, if the estimate is sum(c[j - 1] log I_j). The
             jackknife then knows the covariance without simulating, and `exact_bias` works.
         exact_mean: `(model, n, **options) -> float`, for `exact_bias` without `coefficients`.
         in_compare: Whether `compare` includes it unasked.
+        gaps: The function takes NaN for values missing inside the series, and for absent dates.
+        dated: The function also takes the keyword `timeline`, a `toolkit.Timeline`. That is no
+            option, and the callables above do not get it.
+        replaceable: Another plugin may take this name, and is then used instead.
     """
 
     kind = "estimator"
@@ -93,6 +99,9 @@ class Estimator(Entry):
     coefficients: Callable[..., Any] | None = None
     exact_mean: Callable[..., float] | None = None
     in_compare: bool = True
+    gaps: bool = False
+    dated: bool = False
+    replaceable: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -110,6 +119,7 @@ class Estimator(Entry):
             each.name: each.default
             for each in parameters[1:]
             if each.kind in (each.POSITIONAL_OR_KEYWORD, each.KEYWORD_ONLY)
+            and not (self.dated and each.name == "timeline")
         }
         return named, any(each.kind is each.VAR_KEYWORD for each in parameters)
 
@@ -119,13 +129,22 @@ def declared_options(estimator: Estimator) -> dict[str, Any]:
     return estimator._parameters[0]
 
 
-def resolve_options(estimator: Estimator, options: Mapping[str, Any]) -> dict[str, Any]:
-    """The options with defaults filled in, after refusing unknown and missing ones."""
+def refuse_unknown_options(estimator: Estimator, options: Mapping[str, Any]) -> None:
     declared, takes_any = estimator._parameters
     for name in options:
         if name not in declared and not takes_any:
+            if name == "m" and "bandwidth" in declared:
+                raise InputError(
+                    f"{estimator.name} has no option 'm'. If you mean the number of frequencies, "
+                    f"as other packages do, write bandwidth={options[name]!r}."
+                )
             raise unknown_name(f"{estimator.name} option", name, declared)
-    resolved = {**declared, **options}
+
+
+def resolve_options(estimator: Estimator, options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options with defaults filled in, after refusing unknown and missing ones."""
+    refuse_unknown_options(estimator, options)
+    resolved = {**declared_options(estimator), **options}
     for name, value in resolved.items():
         if value is inspect.Parameter.empty:
             raise InputError(f"{estimator.name} needs the option {name!r}. Give it a value.")

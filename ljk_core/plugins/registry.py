@@ -48,13 +48,14 @@ class Registry:
                 continue
             for entry in entries:
                 offer = Offer(entry, owner, installed=True)
-                self.offers.setdefault((entry.kind, entry.name), []).append(offer)
+                offers = [*self.offers.get((entry.kind, entry.name), []), offer]
+                self.offers[entry.kind, entry.name] = _standing(offers) or offers
 
     def add(self, entry: Entry, replace: bool = False) -> None:
         module = getattr(entry.function, "__module__", None) or "a function"
         name = getattr(entry.function, "__qualname__", entry.name)
         offer = Offer(entry, f"{module}.{name} in this session", installed=False)
-        taken = self.offers.get((entry.kind, entry.name), [])
+        taken = _standing(self.offers.get((entry.kind, entry.name), []))
         installed = any(each.installed for each in taken)
         if installed or (taken and not replace):
             remedy = "" if installed else ", or pass replace=True to redefine your own"
@@ -63,6 +64,10 @@ class Registry:
 
     def names(self, kind: type[Entry]) -> list[str]:
         return [name for each, name in self.offers if each == kind.kind]
+
+    def estimators(self) -> list[Estimator]:
+        entries = (offers[0].entry for offers in self.offers.values())
+        return [each for each in entries if isinstance(each, Estimator)]
 
     def get(self, kind: type[E], name: Any) -> E:
         offers = self.offers.get((kind.kind, name)) if isinstance(name, str) else None
@@ -84,6 +89,11 @@ class Registry:
         return [
             each.entry for offers in self.offers.values() for each in offers if not each.installed
         ]
+
+
+def _standing(offers: list[Offer]) -> list[Offer]:
+    """Those that do not give way. A new built-in must not break whoever had its name first."""
+    return [each for each in offers if not getattr(each.entry, "replaceable", False)]
 
 
 def _entries_of(plugin: object) -> list[Entry]:

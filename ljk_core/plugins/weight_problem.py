@@ -51,7 +51,3 @@ class WeightProblem:
     def covariance(self) -> Array:
         """The finite-sample covariance of the m + 1 estimates under `model`."""
         return self._covariance(self.model)
-
-
-def asked_for_model(problem: WeightProblem) -> bool:
-    return "model" in vars(problem)

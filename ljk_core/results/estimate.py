@@ -3,16 +3,26 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, is_dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy.special import ndtri
 
 from ljk_core.arguments import as_number
 from ljk_core.data.arrays import Array
-from ljk_core.results.text import format_pairs, format_table, format_value, wrap_notes
+from ljk_core.errors import InputError
+from ljk_core.results.text import format_pairs, format_table, format_value, wrap, wrap_notes
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from ljk_core.numerics.model.arfima import Arfima
+
+
+class NoModelError(InputError, AttributeError):
+    """An AttributeError too, so that `hasattr` and the tools that inspect objects work."""
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -32,6 +42,8 @@ class Estimate:
         table: Columns, by heading, for `summary` to print.
         quantiles: Rising probabilities and the values of d at them. If given, intervals are
             read from these instead of being d plus or minus a multiple of `std_err`.
+        remarks: What the method found, in sentences for the summary. They are no warnings.
+        fitted_model: The model behind `params`, `residuals`, `forecast` and the like.
     """
 
     d: float
@@ -43,10 +55,46 @@ class Estimate:
     notes: list[str] = field(default_factory=list)
     table: Mapping[str, Sequence[Any]] | None = None
     quantiles: tuple[Array, Array] | None = None
+    remarks: Sequence[str] = ()
+    fitted_model: Any = None
+
+    @property
+    def params(self) -> pd.Series:
+        """Every parameter of the fitted model, by name."""
+        return self._model("params").params
+
+    @property
+    def cov_params(self) -> pd.DataFrame:
+        """The covariance matrix of `params`."""
+        return self._model("cov_params").cov_params
+
+    @property
+    def model(self) -> Arfima:
+        """The fitted model of the errors."""
+        return self._model("model").model
+
+    @property
+    def residuals(self) -> pd.Series:
+        """The one-step prediction errors, with the series' index."""
+        return self._model("residuals").residuals
+
+    @property
+    def fitted(self) -> pd.Series:
+        """The one-step predictions, with the series' index."""
+        return self._model("fitted").fitted
+
+    def forecast(self, steps: int = 1, level: float = 0.95, exog: Any = None) -> pd.DataFrame:
+        """The next values: a table of mean, std_err, low and high, indexed by the next dates.
+
+        A fit with regressors needs their future values as `exog`.
+        """
+        return self._model("forecast").forecast(steps, level=level, exog=exog)
 
     def conf_int(self, level: float = 0.95) -> tuple[float, float]:
         """The equal-tailed interval (low, high); NaN where the method has none."""
         level = as_number("level", level, 0, 1)
+        if self.fitted_model is not None and (ends := self.fitted_model.profile_interval(level)):
+            return ends
         if self.quantiles is None:
             margin = normal_multiplier(level) * self.std_err
             return self.d - margin, self.d + margin
@@ -71,7 +119,9 @@ class Estimate:
         sections = [
             f"Long-memory parameter d by {self.method}, n = {self.n}",
             "\n".join(f"  {name:<16}{value}" for name, value in headline.items()),
+            "\n".join(map(wrap, self.remarks)),
             format_table(self.table, indent=2) if self.table else "",
+            "" if self.fitted_model is None else wrap(self.fitted_model.residual_test_text()),
             "\n".join(
                 filter(
                     None, [format_pairs("Options", self.options), format_pairs("Details", facts)]
@@ -93,8 +143,25 @@ class Estimate:
                 "options": self.options,
                 "details": self.details,
                 "notes": self.notes,
+                "remarks": self.remarks,
             }
         )
+
+    def _with(self, **changes: Any) -> Estimate:
+        """`dataclasses.replace`, without the cost of an `__init__` on every estimate."""
+        other = object.__new__(type(self))
+        vars(other).update(vars(self), **changes)
+        return other
+
+    def _model(self, wanted: str) -> Any:
+        if self.fitted_model is None:
+            raise NoModelError(
+                f"{self.method or 'This method'} estimates d alone and fits no model, so it has "
+                f'no {wanted}. Fit one with estimate(y, "reml", order="auto"), or hold this d '
+                f'fixed with estimate(y, "{"mle" if abs(self.d) < 0.5 else "reml"}", '
+                f'order="auto", d={self.d:.4f}).'
+            )
+        return self.fitted_model
 
     def __str__(self) -> str:
         return self.summary()
@@ -106,35 +173,16 @@ class Estimate:
         )
 
 
-@dataclass(frozen=True)
-class Batch:
-    """Estimates for many series, with intervals that are computed only if someone asks."""
-
-    d: Array
-    interval: Callable[[float], tuple[Array, Array]]
-    # Each note, with the number of series it applies to.
-    notes: list[tuple[str, int]] = field(default_factory=list)
-
-    @classmethod
-    def normal(
-        cls,
-        d: Array,
-        std_err: Callable[[], Array | float],
-        notes: Sequence[tuple[str, int]] = (),
-    ) -> Batch:
-        def interval(level: float) -> tuple[Array, Array]:
-            margin = normal_multiplier(level) * std_err()
-            return d - margin, d + margin
-
-        return cls(d, interval, [(note, count) for note, count in notes if count])
-
-
 def normal_multiplier(level: float) -> float:
     return float(ndtri((1 + level) / 2))
 
 
 def to_plain(value: Any) -> Any:
     """Lists, dicts, text, numbers and None only."""
+    if hasattr(value, "to_numpy") and hasattr(value, "columns"):
+        value = {name: value[name] for name in value.columns}
+    elif hasattr(value, "to_numpy"):
+        value = value.to_numpy()
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if is_dataclass(value) and not isinstance(value, type):
@@ -153,3 +201,11 @@ def to_plain(value: Any) -> Any:
 def _named_in(table: Mapping[str, Sequence[Any]] | None) -> Sequence[Any]:
     """The row names of a table, whose values need no second mention."""
     return next(iter(table.values())) if table else ()
+
+
+def __getattr__(name: str) -> Any:
+    if name != "Batch":
+        raise AttributeError(name)
+    from ljk_core.results.batch import Batch
+
+    return Batch

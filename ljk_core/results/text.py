@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 WIDTH = 88
+_MOST_VALUES = 24
 # Stands in for the spaces at which a line must not break.
 _GLUE = "\0"
 
@@ -17,11 +18,22 @@ _GLUE = "\0"
 def format_value(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:.4f}" if 1e-3 <= abs(value) < 1e9 or value == 0 else f"{value:.4g}"
+    if shape := _table_shape(value):
+        return f"<{' x '.join(map(str, shape))} values>"
     if isinstance(value, list | tuple | np.ndarray) and np.iterable(value):
         return "(" + ", ".join(map(_format_setting, value)) + ")"
     if isinstance(value, np.random.Generator):
         return "Generator"
     return str(getattr(value, "__name__", value))
+
+
+def _table_shape(value: Any) -> tuple[int, ...]:
+    """The shape of data that are too many to print, such as regressors."""
+    if isinstance(value, Mapping):
+        shapes = [_table_shape(each) for each in value.values()]
+        return (shapes[0][0], len(shapes)) if shapes and all(shapes) else ()
+    shape = (len(value),) if isinstance(value, list | tuple) else getattr(value, "shape", ())
+    return shape if isinstance(shape, tuple) and math.prod(shape) > _MOST_VALUES else ()
 
 
 def _format_setting(value: Any) -> str:

@@ -5,12 +5,10 @@ from __future__ import annotations
 from typing import Any
 
 from ljk_core import Estimate, Estimator
-from ljk_core.arguments import as_integer
-from ljk_core.data.arrays import Array
-from ljk_core.limits import MAX_POLYNOMIAL_TERMS
-from ljk_core.numerics.spectrum.bandwidth import ALPHA, BandRule, Bandwidth
-from ljk_core.numerics.spectrum.periodogram import regression_coefficients
+from ljk_core.toolkit import ALPHA, Array, BandRule, Bandwidth, as_integer, regression_coefficients
 from ljk_plugins.linear import linear_batch, linear_estimate
+
+_MOST_TERMS = 4
 
 
 def ag(y: Array, r: int = 1, alpha: float = ALPHA, bandwidth: Bandwidth = None) -> Estimate:
@@ -18,6 +16,11 @@ def ag(y: Array, r: int = 1, alpha: float = ALPHA, bandwidth: Bandwidth = None) 
 
     The regressors f^2, ..., f^(2r) take up the short-memory spectrum, leaving a bias of order
     (N / n)^(2r + 2).
+
+    Args:
+        r: The number of even powers, from 0 to 4.
+        alpha: The lowest n^alpha frequencies are used.
+        bandwidth: Their number, in place of alpha; or "auto" for Hurvich and Deo's choice.
     """
     r = as_terms(r)
     band = _rule(r).for_series(y, alpha, bandwidth)
@@ -25,7 +28,7 @@ def ag(y: Array, r: int = 1, alpha: float = ALPHA, bandwidth: Bandwidth = None) 
 
 
 def as_terms(r: Any) -> int:
-    return as_integer("r", r, 0, MAX_POLYNOMIAL_TERMS)
+    return as_integer("r", r, 0, _MOST_TERMS)
 
 
 def bias_order(r: int, **_: Any) -> int:

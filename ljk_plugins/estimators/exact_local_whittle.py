@@ -7,13 +7,19 @@ import scipy.fft
 from numpy.typing import NDArray
 
 from ljk_core import BoundaryWarning, Estimate, Estimator, RangeWarning
-from ljk_core.data.arrays import Array, standardize
-from ljk_core.errors import Note
-from ljk_core.numerics.model.filters import fractional_difference
-from ljk_core.numerics.spectrum.bandwidth import ALPHA, BandRule, Bandwidth, is_auto
-from ljk_core.numerics.spectrum.local_whittle import local_whittle_std_err
-from ljk_core.numerics.spectrum.periodogram import fourier_frequencies, periodogram
-from ljk_core.results.estimate import Batch
+from ljk_core.toolkit import (
+    ALPHA,
+    Array,
+    BandRule,
+    Bandwidth,
+    Batch,
+    Note,
+    fourier_frequencies,
+    fractional_difference,
+    periodogram,
+    standardize,
+)
+from ljk_plugins.estimators.local_whittle import local_whittle_std_err
 from ljk_plugins.line_search import minimize_over_d
 
 _RULE = BandRule("exact_local_whittle")
@@ -30,14 +36,17 @@ def exact_local_whittle(y: Array, alpha: float = ALPHA, bandwidth: Bandwidth = N
 
     Minimises log mean(I_j of (1 - B)^d (y - level)) - 2 d mean(log f_j). The level is the
     sample mean up to d = 0.5 and the first value from 0.75, with a smooth passage between.
+
+    Args:
+        alpha: The lowest n^alpha frequencies are used.
+        bandwidth: Their number, in place of alpha; or "auto" for Hurvich and Deo's choice.
     """
     band = _RULE.for_series(y, alpha, bandwidth)
     d = float(_estimates(y[None], band.count)[0])
     at_edge = d in (_LOW, _HIGH)
     notes: list[str] = [_AT_EDGE] if at_edge else []
     if d >= 0.5:
-        text = f"d = {d:.3f} lies outside (-0.5, 0.5): the series looks non-stationary."
-        notes.append(Note(f"{text} This method allows for that.", RangeWarning))
+        notes.append(_non_stationary(f"d = {d:.3f}"))
     return Estimate(
         d,
         np.nan if at_edge else local_whittle_std_err(band.count),
@@ -62,13 +71,21 @@ def _estimates(rows: Array, count: int) -> Array:
 
 
 def _vectorized(rows: Array, alpha: float, bandwidth: Bandwidth) -> Batch | None:
-    if is_auto(bandwidth):
+    if bandwidth == "auto":
         return None
     count = _RULE.for_length(rows.shape[1], alpha, bandwidth).count
     d = _estimates(rows, count)
     at_edge = np.isin(d, (_LOW, _HIGH))
     std_err = np.where(at_edge, np.nan, local_whittle_std_err(count))
-    return Batch.normal(d, lambda: std_err, [(_AT_EDGE, int(at_edge.sum()))])
+    return Batch(d, std_err, [(_AT_EDGE, at_edge), (_non_stationary("d"), d >= 0.5)])
+
+
+def _non_stationary(subject: str) -> Note:
+    return Note(
+        f"{subject} lies outside (-0.5, 0.5): the series looks non-stationary. This method allows "
+        "for a wandering level, but a trend or level shifts can also be the cause.",
+        RangeWarning,
+    )
 
 
 ESTIMATOR = Estimator("exact_local_whittle", exact_local_whittle, vectorized=_vectorized)

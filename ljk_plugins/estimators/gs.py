@@ -8,11 +8,15 @@ from functools import cache, lru_cache
 import numpy as np
 
 from ljk_core import Arfima, Estimate, Estimator, InputError
-from ljk_core.data.arrays import Array
-from ljk_core.numerics.model.arfima import as_model
-from ljk_core.numerics.model.filters import ar_polynomial, ma_polynomial
-from ljk_core.numerics.spectrum.bandwidth import ALPHA, Band, BandRule, Bandwidth
-from ljk_core.numerics.spectrum.periodogram import regression_coefficients
+from ljk_core.toolkit import (
+    ALPHA,
+    Array,
+    Band,
+    BandRule,
+    Bandwidth,
+    as_model,
+    regression_coefficients,
+)
 from ljk_plugins.estimators.ag import as_terms, bias_order
 from ljk_plugins.linear import linear_batch, linear_estimate
 
@@ -32,8 +36,14 @@ def gs(
 ) -> Estimate:
     """A bias-cancelling average of regressions at bandwidths N to 2N (Guggenberger and Sun).
 
-    It has the leading bias of `ag` with the same r, and less variance. Known short-memory
-    parameters in `model` select the N with the least asymptotic mean squared error.
+    It has the leading bias of `ag` with the same r, and less variance.
+
+    Args:
+        r: The bias terms to cancel, from 0 to 4.
+        alpha: The lowest n^alpha frequencies are used.
+        bandwidth: Their number, in place of alpha; or "auto" for Hurvich and Deo's choice.
+        model: Known short-memory parameters, which select the N with the least asymptotic mean
+            squared error.
     """
     r = as_terms(r)
     if model is None:
@@ -82,12 +92,12 @@ def _weights(r: int) -> Array:
 
 def _optimal_band(n: int, r: int, model: Arfima, alpha: float, bandwidth: Bandwidth) -> Band:
     power = 2 + 2 * r
-    derivative = _log_gain_derivative(ma_polynomial(model.ma), power)
-    derivative -= _log_gain_derivative(ar_polynomial(model.ar), power)
+    derivative = _log_gain_derivative(np.append(1, model.ma), power)
+    derivative -= _log_gain_derivative(np.append(1, np.negative(model.ar)), power)
     squared_bias = max((bias_constant(r) * derivative) ** 2, 1e-300)
     constant = math.pi**2 * variance_constant(r) / (48 * power * squared_bias)
     band = RULE.nearest(n, n * (constant / n) ** (1 / (2 * power + 1)))
-    given = bandwidth is not None or alpha is not ALPHA
+    given = bandwidth is not None or alpha != ALPHA
     if given and RULE.for_length(n, alpha, bandwidth).count != band.count:
         raise InputError("For gs, model selects the bandwidth. Leave alpha and bandwidth out.")
     return band

@@ -2,47 +2,66 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
+import numpy as np
+
 from ljk_core import Estimate, Estimator, RangeWarning
-from ljk_core.data.arrays import Array
-from ljk_core.errors import Note
-from ljk_core.numerics.spectrum.bandwidth import ALPHA, BandRule, Bandwidth, is_auto
-from ljk_core.numerics.spectrum.local_whittle import local_whittle_d, local_whittle_std_err
-from ljk_core.numerics.spectrum.periodogram import periodogram
-from ljk_core.results.estimate import Batch
+from ljk_core.toolkit import (
+    ALPHA,
+    Array,
+    BandRule,
+    Bandwidth,
+    Batch,
+    Note,
+    local_whittle_d,
+    periodogram,
+)
 
 _RULE = BandRule("local_whittle")
+_REACH = 0.75
 
 
 def local_whittle(y: Array, alpha: float = ALPHA, bandwidth: Bandwidth = None) -> Estimate:
     """Gaussian likelihood of the lowest frequencies (Robinson).
 
     Minimises log mean(f_j^(2d) I_j) - 2 d mean(log f_j) over j = 1..n^alpha.
+
+    Args:
+        alpha: The lowest n^alpha frequencies are used.
+        bandwidth: Their number, in place of alpha; or "auto" for Hurvich and Deo's choice.
     """
     band = _RULE.for_series(y, alpha, bandwidth)
     d = float(local_whittle_d(periodogram(y, band.count)))
-    notes: list[str] = []
-    if d >= 0.75:
-        text = (
-            f"d = {d:.3f} lies outside (-0.5, 0.5), which suggests a non-stationary series. From "
-            "0.75 on this method's interval is invalid, and it cannot see past 1. "
-            "Use exact_local_whittle."
-        )
-        notes.append(Note(text, RangeWarning))
     return Estimate(
         d,
         local_whittle_std_err(band.count),
         options=band.options,
         details={"bandwidth": band.count},
-        notes=notes,
+        notes=[_out_of_reach(f"d = {d:.3f}")] if d >= _REACH else [],
     )
 
 
 def _vectorized(rows: Array, alpha: float, bandwidth: Bandwidth) -> Batch | None:
-    if is_auto(bandwidth):
+    if bandwidth == "auto":
         return None
     count = _RULE.for_length(rows.shape[1], alpha, bandwidth).count
-    return Batch.normal(
-        local_whittle_d(periodogram(rows, count)), lambda: local_whittle_std_err(count)
+    d = local_whittle_d(periodogram(rows, count))
+    return Batch(d, local_whittle_std_err(count), [(_out_of_reach("d"), d >= _REACH)])
+
+
+@lru_cache(maxsize=16)
+def local_whittle_std_err(count: int) -> float:
+    """The inverse root of the information, which tends to 1 / (2 sqrt(count)) from above."""
+    return float(0.5 / np.sqrt(count * np.log(np.arange(1.0, count + 1)).var()))
+
+
+def _out_of_reach(subject: str) -> Note:
+    return Note(
+        f"{subject} lies outside (-0.5, 0.5), which suggests a non-stationary series. From "
+        f"{_REACH} on this method's interval is invalid, and it cannot see past 1. "
+        "Use exact_local_whittle.",
+        RangeWarning,
     )
 
 

@@ -7,25 +7,27 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
+import scipy.fft
 import scipy.linalg
 
 from ljk_core import Estimate, Estimator, InputError
-from ljk_core.arguments import Seed, as_generator, as_integer, too_short
-from ljk_core.data.arrays import Array, standardize
-from ljk_core.estimation import Method
-from ljk_core.limits import MAX_DRAWS
-from ljk_core.numerics.model.filters import (
-    ar_from_partials,
-    ar_polynomial,
-    causal_convolution,
+from ljk_core.toolkit import (
+    ALPHA,
+    Array,
+    BandRule,
+    Bandwidth,
+    Seed,
+    arma_residuals,
+    as_generator,
+    as_integer,
+    batches,
     fractional_difference,
-    fractional_weights,
-    lag_filter,
+    progress,
+    standardize,
+    too_short,
+    with_prefix,
 )
-from ljk_core.numerics.model.simulation import batches
-from ljk_core.numerics.spectrum.bandwidth import ALPHA, BandRule, Bandwidth
-from ljk_core.plugins.calls import estimates_of, run, with_prefix
-from ljk_plugins.base_method import Base
+from ljk_plugins.base_method import MAX_DRAWS, NameOrFunction, band_options, find_base
 
 _RULE = BandRule("pfsb")
 _SHORTEST = 16
@@ -35,7 +37,7 @@ _FEW_DRAWS = 39
 
 def pfsb(
     y: Array,
-    base: Method = "lpr",
+    base: NameOrFunction = "lpr",
     draws: int = 1000,
     seed: Seed = 0,
     alpha: float = ALPHA,
@@ -46,14 +48,22 @@ def pfsb(
 
     With d0 the base estimate, an autoregression fitted to (1 - B)^d0 y generates series whose
     d is d0. The result is d0 - (mean of their estimates - d0), with the basic bootstrap interval.
+
+    Args:
+        base: The estimator to correct, by name or as a function.
+        draws: The number of bootstrap series.
+        seed: A whole number or a numpy Generator; the same seed gives the same result.
+        alpha: The lowest n^alpha frequencies are used.
+        bandwidth: Their number, in place of alpha; or "auto" for Hurvich and Deo's choice.
+        base_options: The base's other options, such as {"r": 2}.
     """
     draws, rng = as_integer("draws", draws, _FEWEST_DRAWS, MAX_DRAWS), as_generator(seed)
-    method = Base.find(base, base_options, alpha, bandwidth)
+    method = find_base(base, base_options, alpha, bandwidth)
     if y.size < _SHORTEST:
         raise too_short(y.size, _SHORTEST, "pfsb")
     band = _RULE.for_series(y, alpha, bandwidth)
-    options = method.options_at(band)
-    raw = run(method.estimator, y.copy(), options)
+    method = method.offered(**band.options)
+    raw = method.estimate(y)
     if not -3 < raw.d < 5:
         raise InputError(
             f"The base {raw.method} gave d = {raw.d:g}, too far out to filter the series with. "
@@ -66,7 +76,7 @@ def pfsb(
     ar = _sieve(filtered)
     estimates = np.concatenate(
         [
-            estimates_of(method.estimator, mean + scale * rows, options, "a bootstrap draw")
+            method.estimate_rows(mean + scale * rows, "a bootstrap draw")
             for rows in _resamples(filtered, ar, raw.d, draws, rng)
         ]
     )
@@ -77,7 +87,7 @@ def pfsb(
     return Estimate(
         raw.d - bias,
         float(estimates.std(ddof=1)),
-        options={**method.resolved(band), "draws": draws},
+        options={**band_options(method, band), "draws": draws},
         details={"base_estimate": raw.d, "bias": bias, "ar_order": ar.size, "ar": ar},
         notes=notes,
         quantiles=(np.arange(1, draws + 1) / (draws + 1), np.sort(2 * raw.d - estimates)),
@@ -86,7 +96,7 @@ def pfsb(
 
 def _sieve(filtered: Array) -> Array:
     """Burg's autoregression, its order chosen by AIC up to (log n)^2."""
-    from statsmodels.tsa.stattools import pacf_burg
+    from statsmodels.tsa.stattools import levinson_durbin_pacf, pacf_burg
 
     n = filtered.size
     longest = min(math.floor(math.log(n) ** 2), n // 3)
@@ -95,7 +105,8 @@ def _sieve(filtered: Array) -> Array:
     # A series that some lag predicts perfectly has nothing to say about the lags after it.
     partials = partials[np.logical_and.accumulate(np.abs(partials) < 1)]
     aic_change = np.cumsum(np.concatenate([[0], n * np.log1p(-(partials**2)) + 2]))
-    return ar_from_partials(partials[: np.argmin(aic_change)])
+    chosen = partials[: np.argmin(aic_change)]
+    return levinson_durbin_pacf(np.append(1, chosen))[0] if chosen.size else chosen
 
 
 def _resamples(
@@ -104,10 +115,12 @@ def _resamples(
     """Batches of bootstrap series, each made by one convolution with both inverse filters."""
     from arch.bootstrap import IIDBootstrap
 
-    n, order, polynomial = filtered.size, ar.size, ar_polynomial(ar)
-    residuals = lag_filter(polynomial, np.ones(1), filtered)[order:]
+    n, order = filtered.size, ar.size
+    residuals = arma_residuals(filtered, ar)[order:]
     residuals -= residuals.mean()
-    response = lag_filter(np.ones(1), polynomial, fractional_weights(-d, n))
+    response = arma_residuals(fractional_difference(np.eye(1, n)[0], -d), ma=-ar)
+    size = scipy.fft.next_fast_len(2 * n - 1, real=True)
+    transfer = scipy.fft.rfft(response, size)
     # A stretch of the filtered series is a start in the stationary state. It acts on the
     # recursion like extra shocks to its first values.
     stretches = np.lib.stride_tricks.sliding_window_view(filtered, order)[:, ::-1]
@@ -117,11 +130,11 @@ def _resamples(
     # Drawing from whole copies of the residuals gives a batch of shocks in one call.
     pool = np.tile(residuals, math.ceil(parts[0].stop * n / residuals.size))
     bootstrap = IIDBootstrap(pool, seed=rng)
-    for part in parts:
+    for part in progress(parts, "Bootstrap batches"):
         count = part.stop - part.start
         shocks = pool[np.asarray(bootstrap.update_indices())[: count * n]].reshape(count, n)
         shocks[:, :order] += stretches[rng.integers(len(stretches), size=count)] @ carry_over
-        yield causal_convolution(shocks, response)
+        yield scipy.fft.irfft(scipy.fft.rfft(shocks, size) * transfer, size)[:, :n]
 
 
 ESTIMATOR = Estimator("pfsb", pfsb)

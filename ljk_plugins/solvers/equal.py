@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ljk_core import WeightProblem
-from ljk_core.data.arrays import Array
+from ljk_core.toolkit import Array
 
 
 def equal(problem: WeightProblem) -> Array:

@@ -10,8 +10,7 @@ import numpy as np
 from scipy.special import digamma
 
 from ljk_core import WeightProblem
-from ljk_core.data.arrays import Array
-from ljk_core.numerics.spectrum.periodogram import fourier_frequencies, regression_coefficients
+from ljk_core.toolkit import Array, fourier_frequencies, regression_coefficients
 
 # The printed correlation reaches one, where the series (B.7) diverges.
 _LARGEST_RHO = 0.95

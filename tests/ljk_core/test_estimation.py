@@ -8,6 +8,10 @@ import pytest
 from scipy.stats import norm
 
 import ljk_core as ljk
+import ljk_plugins
+from ljk_core.plugins.calls import find_estimator
+from ljk_core.plugins.listing import descriptions
+from ljk_core.testing import check_estimator
 from tests.support import BUILT_IN, run_python, series
 
 Y = series("fi_pos")
@@ -43,33 +47,50 @@ class TestEveryMethod:
         needed = int(str(caught.value).split("at least ")[-1].split(".")[0])
         assert np.isfinite([ljk.estimate(Y[:n], method).d for n in range(needed, needed + 6)]).all()
 
-    @pytest.mark.parametrize(
-        ("data", "message"),
-        [
-            (np.r_[Y, np.nan], "missing values.*576"),
-            (np.r_[np.inf, Y], "infinite"),
-            (np.ma.masked_greater(Y, 12), "masked"),
-            (pd.Series([*range(200), None], dtype="Int64"), "missing"),
-            (np.ones(100), "constant"),
-            (Y + 1j, "complex"),
-            (["1.5"] * 100, "text"),
-            (pd.Series([1.0, "n/a"] * 50), "text.*index 1"),
-            (pd.Series([1, 2, 3] * 50, dtype="category"), "categorical"),
-            (pd.date_range("2000", periods=99), "dates"),
-            (Y.reshape(-1, 2), "one-dimensional"),
-            ([[1, 2], [3]], "different lengths"),
-            (None, "sequence of numbers"),
-            ([], "too short"),
-            (np.tile([1.0, 4.0, 2.0, -1.0], 64), "periodogram is zero"),
-        ],
-    )
-    def test_refuses_bad_series(self, method, data, message):
-        if method == "prewhitened" and message == "periodogram is zero":
-            assert np.isfinite(ljk.estimate(data, method).d)  # It uses no periodogram.
+    def test_keeps_the_contract_of_every_plugin(self, method):
+        check_estimator(method, **{"pfsb": {"draws": 60}}.get(method, {}))
+
+    def test_describes_each_of_its_options(self, method):
+        (description,) = descriptions(method)
+        assert [each["name"] for each in description["options"] if not each["description"]] == []
+        assert getattr(ljk_plugins, method) is find_estimator(method).function
+
+    def test_refuses_an_empty_or_repeating_series(self, method):
+        with pytest.raises(ljk.InputError, match="too short"):
+            ljk.estimate([], method)
+        repeating = np.tile([1.0, 4.0, 2.0, -1.0], 64)
+        if method in ("prewhitened", "dfa", "rescaled_range"):  # They use no periodogram.
+            assert np.isfinite(ljk.estimate(repeating, method).d)
             return
-        with pytest.raises(ljk.LjkError, match=message) as caught:
-            ljk.estimate(data, method)
-        assert isinstance(caught.value, ValueError)
+        with pytest.raises(ljk.InputError, match=r"periodogram is zero|repeat"):
+            ljk.estimate(repeating, method)
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (np.r_[Y, np.nan, 1], "missing values.*576"),
+        (np.r_[Y, np.nan, np.inf], "infinite values at index 577"),
+        (np.ma.masked_greater(Y, 12), "masked"),
+        (pd.Series([*range(200), None, 1], dtype="Int64"), "missing"),
+        (np.full(9, np.nan), "only missing"),
+        (np.ones(100), "constant"),
+        (Y * 1e295, "too large"),
+        (Y + 1j, "complex"),
+        (["1.5"] * 100, "text"),
+        (pd.Series([1.0, "n/a"] * 50), "text.*index 1"),
+        (pd.Series([1, 2, 3] * 50, dtype="category"), "categorical"),
+        (pd.date_range("2000", periods=99), "dates"),
+        (Y.reshape(-1, 2), "one-dimensional.*estimate_each"),
+        (pd.DataFrame({"a": Y, "b": Y}), "'a', 'b'.*estimate_each"),
+        ([[1, 2], [3]], "different lengths"),
+        (None, "sequence of numbers"),
+    ],
+)
+def test_refuses_bad_series(data, message):
+    with pytest.raises(ljk.LjkError, match=message) as caught:
+        ljk.estimate(data)
+    assert isinstance(caught.value, ValueError)
 
 
 @pytest.mark.parametrize("wrap", [list, tuple, pd.Series, pd.DataFrame, np.ma.array, np.int32])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
@@ -13,12 +13,12 @@ from ljk_core.data.arrays import Array
 from ljk_core.errors import InputError
 from ljk_core.limits import MAX_LENGTH
 from ljk_core.numerics.spectrum.periodogram import (
-    log_periodogram,
     ordinates_below_nyquist,
+    periodogram,
     regression_design,
 )
 
-Bandwidth: TypeAlias = int | str | None
+Bandwidth: TypeAlias = int | Literal["auto"] | None
 
 
 class _Default(float):
@@ -34,7 +34,7 @@ def power_bandwidth(n: int, alpha: float) -> int:
     return math.floor(n**alpha * (1 + 1e-12))
 
 
-def is_auto(bandwidth: Bandwidth) -> bool:
+def _is_auto(bandwidth: Bandwidth) -> bool:
     return isinstance(bandwidth, str) and bandwidth == "auto"
 
 
@@ -46,28 +46,47 @@ class Band:
     count: int
 
     @classmethod
+    def at(cls, n: int, alpha: float) -> Band:
+        """floor(n ** alpha) ordinates."""
+        return cls(alpha, power_bandwidth(n, alpha))
+
+    @classmethod
     def of(cls, n: int, count: int) -> Band:
+        """So many ordinates of n values."""
         return cls(math.log(count) / math.log(n), count)
 
     @property
     def options(self) -> dict[str, Any]:
+        """For `Estimate.options`."""
         return {"alpha": self.alpha, "bandwidth": self.count}
 
 
 @dataclass(frozen=True)
 class BandRule:
-    """The bandwidths that a method can work with."""
+    """Turns the options `alpha` and `bandwidth` into a `Band`, or an error with the remedy.
+
+    Attributes:
+        method: The estimator's name, for messages.
+        fewest: The smallest bandwidth that it can work with.
+        reach: It reads ordinates up to this multiple of the bandwidth.
+        default_alpha: The default of its option `alpha`, which a given `bandwidth` overrides.
+    """
 
     method: str
     fewest: int = 3
-    # The method reads ordinates up to this multiple of the bandwidth.
     reach: int = 1
+    default_alpha: float = ALPHA
 
     def most(self, n: int) -> int:
+        """The largest bandwidth for n values."""
         return ordinates_below_nyquist(n) // self.reach
 
     def allows(self, n: int, alpha: float) -> bool:
         return self.fewest <= power_bandwidth(n, alpha) <= self.most(n)
+
+    def shortest_series(self, alpha: float, above: int = 0) -> int | None:
+        """The length from which it allows this alpha, or None if there is none within reach."""
+        return shortest_length(lambda n: self.allows(n, alpha), above, MAX_LENGTH)
 
     def nearest(self, n: int, wanted: float) -> Band:
         """The feasible bandwidth closest to the one wanted."""
@@ -75,14 +94,16 @@ class BandRule:
         return Band.of(n, int(min(max(wanted, self.fewest), self.most(n))))
 
     def for_series(self, y: Array, alpha: float, bandwidth: Bandwidth) -> Band:
-        if not is_auto(bandwidth):
+        """The band for one series; "auto" is Hurvich and Deo's plug-in bandwidth."""
+        if not _is_auto(bandwidth):
             return self.for_length(y.shape[-1], alpha, bandwidth)
-        if not isinstance(alpha, _Default):
+        if as_number("alpha", alpha, 0, 1) != self.default_alpha:
             raise InputError('Give either alpha or bandwidth="auto", not both.')
         return self.nearest(y.size, plug_in_bandwidth(y))
 
     def for_length(self, n: int, alpha: float, bandwidth: Bandwidth) -> Band:
-        if is_auto(bandwidth):
+        """The band for any series of n values, as a batch needs it; "auto" is refused."""
+        if _is_auto(bandwidth):
             raise InputError('bandwidth="auto" depends on the data. Give a number here.')
         exponent = as_number("alpha", alpha, 0, 1)
         if bandwidth is None:
@@ -96,14 +117,15 @@ class BandRule:
                 f"bandwidth={count} takes {self.method} to or past the Nyquist frequency of "
                 f"{n} values. Use a bandwidth of at most {self.most(n)}."
             )
-        if isinstance(alpha, _Default):
+        if power_bandwidth(n, exponent) == count and not isinstance(alpha, _Default):
+            return Band(exponent, count)
+        # A wrapper passes its own default on, and that is no choice of the user's.
+        if exponent == self.default_alpha:
             return Band.of(n, count)
-        if power_bandwidth(n, exponent) != count:
-            raise InputError(
-                f"alpha={exponent:g} means {power_bandwidth(n, exponent)} ordinates but "
-                f"bandwidth={count}. Give one of the two."
-            )
-        return Band(exponent, count)
+        raise InputError(
+            f"alpha={exponent:g} means {power_bandwidth(n, exponent)} ordinates but "
+            f"bandwidth={count}. Give one of the two."
+        )
 
     def _require_room(self, n: int) -> None:
         if self.most(n) < self.fewest:
@@ -111,7 +133,7 @@ class BandRule:
 
     def _unsuitable(self, n: int, alpha: float) -> InputError:
         count = power_bandwidth(n, alpha)
-        needed = shortest_length(lambda length: self.allows(length, alpha), n, MAX_LENGTH)
+        needed = self.shortest_series(alpha, n)
         if count < self.fewest:
             problem, remedy = f"gives {count} ordinates, fewer than {self.fewest}", "larger"
         else:
@@ -133,6 +155,6 @@ def plug_in_bandwidth(y: Array) -> float:
     if ordinates_below_nyquist(n) < _FEWEST_PILOT_ORDINATES:
         raise too_short(n, 2 * _FEWEST_PILOT_ORDINATES + 1, 'bandwidth="auto"')
     count = max(math.floor(0.3 * n ** (6 / 7)), _FEWEST_PILOT_ORDINATES)
-    slopes = np.linalg.lstsq(regression_design(n, count, 1), log_periodogram(y, count))[0]
+    slopes = np.linalg.lstsq(regression_design(n, count, 1), np.log(periodogram(y, count)))[0]
     curvature = 2 * slopes[2] / (2 * np.pi * count / n) ** 2
     return float((27 / (128 * np.pi**2 * max(curvature**2, 1e-300))) ** 0.2 * n**0.8)

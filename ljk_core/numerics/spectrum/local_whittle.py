@@ -19,12 +19,6 @@ def centred_log_frequencies(count: int) -> Array:
     return logs
 
 
-def local_whittle_std_err(count: int) -> float:
-    """The inverse root of the information, which tends to 1 / (2 sqrt(count)) from above."""
-    logs = centred_log_frequencies(count)
-    return float(0.5 / np.sqrt(logs @ logs))
-
-
 def local_whittle_d(ordinates: Array) -> Array:
     """The d that minimises sum(I_j exp(2 d v_j)), v the centred log-frequencies, for each row."""
     logs = centred_log_frequencies(ordinates.shape[-1])

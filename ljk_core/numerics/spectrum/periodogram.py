@@ -13,10 +13,13 @@ from ljk_core.errors import InputError
 
 # An amplitude this small beside the largest possible one is rounding error, not signal.
 _ZERO_AMPLITUDE = 1e-13
+# Beside its neighbours; chance gives such an amplitude once in 1e12 ordinates.
+_HOLE = 1e-6
 _SHORTEST_DEALT, _MOST_STRANDS = 2**15, 16
 
 
 def fourier_frequencies(n: int, count: int) -> Array:
+    """2 pi j / n for j = 1..count, in radians."""
     return np.arange(1, count + 1, dtype=np.float64) * (2 * np.pi / n)
 
 
@@ -35,13 +38,19 @@ def periodogram(values: Array, count: int, *, zeros_allowed: int = 0) -> Array:
 
     No estimator of d depends on that factor, and without it the squares of very large or very
     small data would leave the range of a double.
+
+    Taking off seasonal means leaves nothing at the seasonal frequencies, so an isolated zero is
+    replaced by the geometric mean of its neighbours. Other zeros are refused, or up to
+    `zeros_allowed` of them are left as they are.
     """
     n = values.shape[-1]
     shifted = values - values[..., :1]
     peak = np.maximum(shifted.max(axis=-1, keepdims=True), -shifted.min(axis=-1, keepdims=True))
     ordinates = np.abs(_lowest_transform(shifted, count))
     ordinates /= np.maximum(peak * n**0.5, np.finfo(float).tiny)
-    if ordinates.size and ordinates.min() <= _ZERO_AMPLITUDE:
+    if ordinates.size and ordinates.min() <= _HOLE:
+        if not zeros_allowed and count > 2:
+            _fill_holes(ordinates.reshape(-1, count))
         _refuse_zeros((ordinates <= _ZERO_AMPLITUDE).reshape(-1, count), zeros_allowed, n)
     return np.square(ordinates, out=ordinates)
 
@@ -66,6 +75,15 @@ def _lowest_transform(values: Array, count: int) -> NDArray[np.complex128]:
     return transform
 
 
+def _fill_holes(amplitudes: Array) -> None:
+    padded = np.pad(amplitudes, ((0, 0), (1, 1)), "reflect")
+    before, after = padded[:, :-2], padded[:, 2:]
+    holes = amplitudes < _HOLE * np.minimum(before, after)
+    # A series that repeats itself once has a zero at every other ordinate.
+    holes &= holes.mean(axis=1, keepdims=True) <= 1 / 3
+    amplitudes[holes] = np.sqrt(before[holes] * after[holes])
+
+
 def _refuse_zeros(is_zero: np.ndarray, allowed: int, n: int) -> None:
     worst = is_zero[np.argmax(is_zero.sum(axis=1))]
     if worst.sum() > allowed:
@@ -74,21 +92,6 @@ def _refuse_zeros(is_zero: np.ndarray, allowed: int, n: int) -> None:
             "values, so d is undefined: the values there are constant or repeat exactly. "
             "Remove the periodic part or the constant stretch."
         )
-
-
-def log_periodogram(values: Array, count: int) -> Array:
-    ordinates = periodogram(values, count)
-    return np.log(ordinates, out=ordinates)
-
-
-def apply_coefficients(values: Array, coefficients: Array) -> Array:
-    """The estimate sum(c_j log I_j) of each series."""
-    return np.einsum("...j,j->...", log_periodogram(values, coefficients.size), coefficients)
-
-
-def linear_std_err(coefficients: Array) -> float:
-    """The standard error of sum(c_j log I_j): each log-ordinate has variance pi^2 / 6."""
-    return float(np.pi * np.sqrt(np.square(coefficients).sum() / 6))
 
 
 def regression_design(n: int, count: int, terms: int) -> Array:
@@ -100,7 +103,10 @@ def regression_design(n: int, count: int, terms: int) -> Array:
 
 @lru_cache(maxsize=64)
 def regression_coefficients(n: int, count: int, terms: int = 0) -> Array:
-    """The c_j for which sum(c_j log I_j) is the least-squares estimate of d."""
+    """The c_j for which sum(c_j log I_j) is the least-squares estimate of d.
+
+    The regression is on ordinates 1..count of n values, with `terms` even powers of frequency.
+    """
     if terms:
         coefficients = np.linalg.pinv(regression_design(n, count, terms))[1]
     else:

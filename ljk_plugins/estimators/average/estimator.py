@@ -8,13 +8,17 @@ import math
 import numpy as np
 
 from ljk_core import BoundaryWarning, Estimate, Estimator, RangeWarning
-from ljk_core.arguments import too_short
-from ljk_core.data.arrays import Array, standardize
-from ljk_core.errors import Note
-from ljk_core.numerics.likelihood.whittle import Spectrum
-from ljk_core.numerics.spectrum.bandwidth import ALPHA, power_bandwidth
-from ljk_core.numerics.spectrum.local_whittle import local_whittle_d
-from ljk_core.numerics.spectrum.periodogram import periodogram
+from ljk_core.toolkit import (
+    ALPHA,
+    Array,
+    Band,
+    Note,
+    Spectrum,
+    local_whittle_d,
+    periodogram,
+    standardize,
+    too_short,
+)
 from ljk_plugins.estimators.average.evidence import Evidence
 from ljk_plugins.estimators.average.posterior import HIGH, LOW, Posterior, posterior
 
@@ -67,7 +71,7 @@ def average(y: Array) -> Estimate:
 
 def _differenced(y: Array) -> tuple[Array, int, float]:
     """The series differenced until its periodogram is sound, how often, and a rough d."""
-    values, count = standardize(y)[0], power_bandwidth(y.size, ALPHA)
+    values, count = standardize(y)[0], Band.at(y.size, ALPHA).count
     for differences in range(_MOST_DIFFERENCES + 1):
         pilot = float(local_whittle_d(periodogram(values, count)))
         if pilot <= _DIFFERENCE_FROM or differences == _MOST_DIFFERENCES:
@@ -107,7 +111,8 @@ def _notes(d: float, pilot: float, result: Posterior) -> list[str]:
             notes.append(Note(text, BoundaryWarning))
     if d >= 0.5:
         text = f"d = {d:.3f} lies outside (-0.5, 0.5): the series looks non-stationary."
-        notes.append(Note(f"{text} This method allows for that.", RangeWarning))
+        cause = "This method allows for a wandering level, but a trend or level shifts can also be"
+        notes.append(Note(f"{text} {cause} the cause.", RangeWarning))
     return notes
 
 

@@ -11,8 +11,7 @@ import math
 
 import numpy as np
 
-from ljk_core.data.arrays import Array
-from ljk_core.numerics.likelihood.whittle import Spectrum
+from ljk_core.toolkit import Array, Spectrum
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
 _REACH = 5.0

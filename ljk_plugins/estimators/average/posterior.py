@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ljk_core.data.arrays import Array
+from ljk_core.toolkit import Array
 from ljk_plugins.estimators.average.evidence import Evidence
 
 LOW, HIGH = -0.7, 1.7

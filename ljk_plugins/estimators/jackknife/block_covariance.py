@@ -12,15 +12,9 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from ljk_core.data.arrays import Array
-from ljk_core.numerics.model.arfima import Arfima
-from ljk_core.numerics.model.autocovariance import autocovariance
-from ljk_core.numerics.model.simulation import batches
-from ljk_core.numerics.spectrum.ordinate_moments import (
-    dilogarithm,
-    log_ordinate_covariance,
-    ordinate_variances,
-)
+from ljk_core import Arfima
+from ljk_core.toolkit import Array, batches, ordinate_variances
+from ljk_plugins.estimators.jackknife.ordinates import dilogarithm, log_ordinate_covariance
 
 EXACT_ORDINATES = 160
 # Half the width of the white-noise band, in ordinates of the shorter stretch.
@@ -51,7 +45,7 @@ class BlockCovariance:
             n, starts = n * scaled // length, [start * scaled // length for start in starts]
             length = scaled
         lengths = (n, length)
-        lags = autocovariance(model.d, model.ar, model.ma, n + 1)
+        lags = Arfima(model.d, model.ar, model.ma).autocovariance(n + 1)
         lowest = [each[:EXACT_ORDINATES] for each in self._coefficients]
         variances = [ordinate_variances(lags, lengths[i], lowest[i].size) for i in (_FULL, _BLOCK)]
 

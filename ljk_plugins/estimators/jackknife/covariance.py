@@ -9,8 +9,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from ljk_core import Arfima
-from ljk_core.data.arrays import Array
-from ljk_core.numerics.model.simulation import batches
+from ljk_core.toolkit import Array, batches, progress
 from ljk_plugins.estimators.jackknife.block_covariance import BlockCovariance
 from ljk_plugins.estimators.jackknife.layout import Layout
 
@@ -32,7 +31,7 @@ def simulated_covariance(layout: Layout, draws: int, rng: np.random.Generator) -
                 model.simulate(layout.n, part.stop - part.start, rng),
                 "a series simulated for the covariance",
             )
-            for part in batches(draws, layout.n)
+            for part in progress([*batches(draws, layout.n)], "Simulated batches")
         ]
         return np.cov(np.concatenate(estimates), rowvar=False)
 

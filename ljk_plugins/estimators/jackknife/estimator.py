@@ -3,17 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
-from ljk_core import Arfima, Estimate, Estimator, LjkError
-from ljk_core.arguments import Seed, as_generator, as_integer
-from ljk_core.data.arrays import Array, as_series
-from ljk_core.estimation import Method
-from ljk_core.limits import MAX_DRAWS
-from ljk_core.numerics.spectrum.bandwidth import ALPHA, Bandwidth
-from ljk_core.plugins.calls import in_context, quietly, run, with_prefix
+from ljk_core import Arfima, Estimate, Estimator
+from ljk_core.toolkit import (
+    ALPHA,
+    Array,
+    Bandwidth,
+    Seed,
+    as_generator,
+    as_integer,
+    in_context,
+    with_prefix,
+)
+from ljk_plugins.base_method import MAX_DRAWS, NameOrFunction, band_options
 from ljk_plugins.estimators.jackknife.covariance import (
     formula_covariance,
     simulated_covariance,
@@ -27,10 +32,10 @@ from ljk_plugins.estimators.jackknife.options import checked_weighting
 def jackknife(
     y: Array,
     m: int = 2,
-    scheme: str = "nonoverlapping",
-    weights: str = "optimal",
-    constraint: str = "published",
-    base: Method = "lpr",
+    scheme: Literal["nonoverlapping", "moving_block"] | str = "nonoverlapping",
+    weights: Literal["optimal", "equal", "published"] | str = "optimal",
+    constraint: Literal["published", "corrected"] = "published",
+    base: NameOrFunction = "lpr",
     model: Arfima | None = None,
     order: tuple[int, int] = (0, 0),
     alpha: float = ALPHA,
@@ -44,9 +49,25 @@ def jackknife(
     """The optimal jackknife bias correction (Nadarajah, Martin and Poskitt).
 
     d = w_0 d_full + w_1 d_1 + ... + w_m d_m, where d_i is the `base` estimate in block i. The
-    weights sum to one and meet the bias `constraint`. Their covariance comes from the known
-    `model`, or else from an ARFIMA model of this `order`, refitted until d moves by at most
-    `tol`. For a base with no covariance formula it is simulated, with `draws` and `seed`.
+    weights sum to one and cancel the leading bias.
+
+    Args:
+        m: The number of blocks.
+        scheme: How the blocks are laid out; a plugin's name works too.
+        weights: "optimal" has the least variance, "equal" weighs all blocks alike, and
+            "published" is the paper's system as printed. A plugin's name works too.
+        constraint: "published" is the paper's, which removes little bias; "corrected" removes
+            nearly all of it, at about twice the standard deviation.
+        base: The estimator to correct, by name or as a function.
+        model: Known parameters, for the covariance behind the weights and the standard error.
+        order: Without `model`, the (p, q) of the ARFIMA model that is fitted for that covariance.
+        alpha: The lowest n^alpha frequencies are used.
+        bandwidth: Their number, in place of alpha; or "auto" for Hurvich and Deo's choice.
+        tol: The model is refitted until d moves by at most this much.
+        max_iter: The most rounds of refitting.
+        base_options: The base's other options, such as {"r": 2}.
+        draws: The series to simulate, for a base whose covariance has no formula.
+        seed: A whole number or a numpy Generator for that simulation.
     """
     weighting = checked_weighting(
         y, m, scheme, weights, constraint, base, model, order, alpha, bandwidth, tol, max_iter,
@@ -66,7 +87,7 @@ def jackknife(
         result.d,
         result.std_err,
         options={
-            **layout.base.resolved(layout.band),
+            **band_options(layout.base, layout.band),
             "m": len(layout.blocks),
             "model": weighting.model,
             "order": weighting.order,
@@ -80,7 +101,7 @@ def jackknife(
             "subsample_estimates": estimates[1:],
             "block_length": layout.length,
             "bandwidths": result.problem.bandwidths,
-            "bias_order": layout.bias_order,
+            "bias_order": layout.on_full.bias_order,
             "covariance": result.problem.covariance,
             "covariance_by": "simulation" if layout.coefficients is None else "formula",
             "model": result.problem.model,
@@ -94,17 +115,11 @@ def jackknife(
 
 def _base_estimates(y: Array, layout: Layout) -> tuple[Array, list[str]]:
     """The m + 1 estimates, and the first of each kind of note that the base made."""
-    base, fits = layout.base, {}
-    with quietly():
-        fits["the full sample"] = run(base.estimator, y.copy(), base.options_at(layout.band))
-        for number, block in enumerate(layout.blocks, start=1):
-            try:
-                options = base.options_at(layout.block_band)
-                fits[f"block {number}"] = run(base.estimator, as_series(y[block]), options)
-            except LjkError as error:
-                context = f"In block {number} of m={len(layout.blocks)}"
-                context += f" (values {block.start + 1}-{block.stop})"
-                raise in_context(error, context) from error.__cause__
+    fits = {"the full sample": layout.on_full.estimate(y)}
+    for number, block in enumerate(layout.blocks, start=1):
+        values = f"values {block.start + 1}-{block.stop}"
+        with in_context(f"In block {number} of m={len(layout.blocks)} ({values})"):
+            fits[f"block {number}"] = layout.on_block.estimate(y[block])
     notes: dict[type, str] = {}
     for sample, fit in fits.items():
         for note in fit.notes:

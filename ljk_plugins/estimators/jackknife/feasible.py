@@ -8,23 +8,20 @@ from functools import cache, partial
 
 import numpy as np
 
-from ljk_core import Arfima, BoundaryWarning, ConvergenceWarning, WeightProblem, WeightSolver
-from ljk_core.data.arrays import Array, standardize
-from ljk_core.errors import Note
-from ljk_core.numerics.likelihood.whittle import fit_arma
-from ljk_core.numerics.model.filters import (
-    ar_polynomial,
+from ljk_core import Arfima, BoundaryWarning, ConvergenceWarning, WeightProblem
+from ljk_core.toolkit import (
+    Array,
+    Note,
+    arma_residuals,
+    fit_arma,
     fractional_difference,
-    lag_filter,
-    largest_inverse_root,
-    ma_polynomial,
+    solve_weights,
+    standardize,
 )
-from ljk_core.numerics.spectrum.periodogram import apply_coefficients
-from ljk_core.plugins.calls import run_solver
-from ljk_core.plugins.weight_problem import asked_for_model
 from ljk_plugins.estimators import gs
 from ljk_plugins.estimators.jackknife.covariance import LARGEST_PLUG_IN, Covariance
 from ljk_plugins.estimators.jackknife.layout import Layout
+from ljk_plugins.linear import apply_coefficients
 
 _LARGEST_PLUG_IN_ROOT = 0.999
 
@@ -59,7 +56,7 @@ class Combination:
 @dataclass(frozen=True)
 class Weighting:
     layout: Layout
-    solver: WeightSolver
+    solver: str
     model: Arfima | None
     order: tuple[int, int]
     tol: float
@@ -73,11 +70,12 @@ class Weighting:
         problem = self.layout.problem(
             lambda: self.model or self._fitted_model(y, start()), covariance
         )
-        weights = run_solver(self.solver, problem)
+        weights = solve_weights(self.solver, problem)
         d = float(weights @ estimates)
         if self.model is not None:
             return Combination(d, weights, problem)
-        if not asked_for_model(problem):
+        # The start is computed only for a solver that asks for the model.
+        if not start.cache_info().currsize:
             return Combination(d, weights, problem_at(d), clipped=d != _clip(d))
 
         # A simulated covariance is too noisy and too costly for another round to improve it.
@@ -86,7 +84,7 @@ class Weighting:
             if iterations == self.max_iter:
                 break
             plug_in, problem = d, problem_at(d)
-            weights = run_solver(self.solver, problem)
+            weights = solve_weights(self.solver, problem)
             d, iterations = float(weights @ estimates), iterations + 1
         return Combination(d, weights, problem, iterations, converged, plug_in != _clip(plug_in))
 
@@ -103,11 +101,11 @@ class Weighting:
         centred, mean, scale = standardize(y)
         filtered = fractional_difference(centred, d)
         ar, ma = fit_arma(filtered, self.order)
-        ar, ma = _damped(ar, ar_polynomial(ar)), _damped(ma, ma_polynomial(ma))
+        ar, ma = _damped(ar), -_damped(-ma)
         if is_linear:
             return Arfima(d, ar, ma)
         # Simulated series get the data's level and scale, in case the base depends on them.
-        deviation = float(lag_filter(ar_polynomial(ar), ma_polynomial(ma), filtered).std() * scale)
+        deviation = float(arma_residuals(filtered, ar, ma).std() * scale)
         return Arfima(d, ar, ma, min(max(deviation, 1e-153), 1e153) ** 2, float(mean))
 
 
@@ -115,9 +113,9 @@ def _clip(d: float) -> float:
     return min(max(d, -LARGEST_PLUG_IN), LARGEST_PLUG_IN)
 
 
-def _damped(coefficients: Array, polynomial: Array) -> Array:
-    """Pull roots off the unit circle, where the covariance cannot be computed."""
-    root = largest_inverse_root(polynomial)
+def _damped(coefficients: Array) -> Array:
+    """Pull AR roots off the unit circle, where the covariance cannot be computed."""
+    root = np.abs(np.roots(np.append(1, -coefficients))).max(initial=0)
     if root <= _LARGEST_PLUG_IN_ROOT:
         return coefficients
     return coefficients * (_LARGEST_PLUG_IN_ROOT / root) ** np.arange(1, coefficients.size + 1)

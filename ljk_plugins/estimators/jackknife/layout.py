@@ -10,14 +10,17 @@ from typing import Any
 
 import numpy as np
 
-from ljk_core import Arfima, InputError, LjkError, Scheme, WeightProblem
-from ljk_core.arguments import as_number, shortest_length
-from ljk_core.data.arrays import Array
-from ljk_core.limits import MAX_LENGTH
-from ljk_core.numerics.spectrum.bandwidth import Band, BandRule, Bandwidth, is_auto, power_bandwidth
-from ljk_core.plugins.calls import estimates_of, in_context, run_coefficients, run_scheme
-from ljk_core.plugins.entries import resolve_options
-from ljk_plugins.base_method import Base
+from ljk_core import Arfima, InputError, WeightProblem
+from ljk_core.toolkit import (
+    Array,
+    Band,
+    BandRule,
+    Bandwidth,
+    Method,
+    as_number,
+    in_context,
+    scheme_blocks,
+)
 
 _RULE = BandRule("the jackknife")
 _SHORTEST_BLOCK = 2 * _RULE.fewest + 1
@@ -28,7 +31,7 @@ class Layout:
     n: int
     blocks: tuple[slice, ...]
     band: Band
-    base: Base
+    base: Method
     constraint: str
 
     @classmethod
@@ -36,8 +39,8 @@ class Layout:
         cls,
         data: Array | int,
         m: int,
-        scheme: Scheme,
-        base: Base,
+        scheme: str,
+        base: Method,
         constraint: str,
         alpha: float,
         bandwidth: Bandwidth,
@@ -47,7 +50,7 @@ class Layout:
         exponent = as_number("alpha", alpha, 0, 1)
         if n < 2 * m:
             raise _short_blocks(n, m, n // m, exponent)
-        blocks = run_scheme(scheme, n, m)
+        blocks = scheme_blocks(scheme, n, m)
         length = blocks[0].stop - blocks[0].start
         if length < _SHORTEST_BLOCK or (bandwidth is None and not _RULE.allows(length, exponent)):
             raise _short_blocks(n, m, length, exponent)
@@ -57,9 +60,9 @@ class Layout:
             band = _RULE.for_series(data, alpha, bandwidth)
         if not _RULE.allows(length, band.alpha):
             fewest, most = _bandwidths_that_fit(n, length)
-            if not is_auto(bandwidth):
+            if bandwidth != "auto":
                 raise InputError(
-                    f"bandwidth={band.count} implies {power_bandwidth(length, band.alpha)} "
+                    f"bandwidth={band.count} implies {Band.at(length, band.alpha).count} "
                     f"ordinates in blocks of {length} values, which is too few or past their "
                     f"Nyquist frequency. Use a bandwidth from {fewest} to {most}, or a smaller m."
                 )
@@ -72,21 +75,21 @@ class Layout:
 
     @cached_property
     def block_band(self) -> Band:
-        return Band(self.band.alpha, power_bandwidth(self.length, self.band.alpha))
+        return Band.at(self.length, self.band.alpha)
 
     @cached_property
-    def bias_order(self) -> float:
-        estimator = self.base.estimator
-        if not callable(estimator.bias_order):
-            return estimator.bias_order
-        options = resolve_options(estimator, self.base.options_at(self.band))
-        return as_number("bias_order", estimator._call(estimator.bias_order, **options), 0)
+    def on_full(self) -> Method:
+        return self.base.offered(**self.band.options)
+
+    @cached_property
+    def on_block(self) -> Method:
+        return self.base.offered(**self.block_band.options)
 
     @cached_property
     def constraints(self) -> Array:
         """Ones, and the leading biases in units of a block's."""
         ratio = self.length / self.n
-        if not self.base.estimator.parametric:
+        if not self.base.parametric:
             ratio *= self.band.count / self.block_band.count
         if self.constraint == "published":
             ratio /= len(self.blocks)
@@ -96,18 +99,15 @@ class Layout:
                 "bias is no larger and cannot be cancelled. Use shorter blocks or a smaller alpha."
             )
         constraints = np.ones((2, len(self.blocks) + 1))
-        constraints[1, 0] = ratio**self.bias_order
+        constraints[1, 0] = ratio**self.on_full.bias_order
         return constraints
 
     @cached_property
     def coefficients(self) -> tuple[Array, Array] | None:
         """The base's coefficients in the full sample and in a block, if it is linear."""
-        estimator = self.base.estimator
-        try:
-            block = run_coefficients(estimator, self.length, self.base.options_at(self.block_band))
-        except LjkError as error:
-            raise in_context(error, f"In {self.block_name}") from error.__cause__
-        full = run_coefficients(estimator, self.n, self.base.options_at(self.band))
+        with in_context(f"In {self.block_name}"):
+            block = self.on_block.coefficients(self.length)
+        full = self.on_full.coefficients(self.n)
         return None if full is None or block is None else (full, block)
 
     @property
@@ -116,12 +116,11 @@ class Layout:
 
     def estimates(self, rows: Array, origin: str) -> Array:
         """For each row, the base's full-sample estimate and then its block estimates."""
-        estimator, block_options = self.base.estimator, self.base.options_at(self.block_band)
         in_blocks = [
-            estimates_of(estimator, rows[:, block], block_options, f"{self.block_name} of {origin}")
+            self.on_block.estimate_rows(rows[:, block], f"{self.block_name} of {origin}")
             for block in self.blocks
         ]
-        full = estimates_of(estimator, rows, self.base.options_at(self.band), origin)
+        full = self.on_full.estimate_rows(rows, origin)
         return np.column_stack([full, *in_blocks])
 
     def problem(
@@ -134,14 +133,14 @@ class Layout:
         )
 
     def table(self, estimates: Array, weights: Array) -> dict[str, list[Any]]:
-        m, name = len(self.blocks), self.base.estimator.name
+        m, name = len(self.blocks), self.base.name
         ordinates = {"ordinates": [self.band.count] + [self.block_band.count] * m}
         return {
             "sample": ["full"] + [f"block {i + 1}" for i in range(m)],
             "values": [
                 f"{each.start + 1}-{each.stop}" for each in (slice(0, self.n), *self.blocks)
             ],
-            **({} if self.base.estimator.parametric else ordinates),
+            **({} if self.base.parametric else ordinates),
             f"d by {name}": estimates.tolist(),
             "weight": weights.tolist(),
         }
@@ -154,7 +153,7 @@ def _bandwidths_that_fit(n: int, length: int) -> tuple[int, int]:
 
 
 def _short_blocks(n: int, m: int, length: int, alpha: float) -> InputError:
-    needed = shortest_length(lambda each: _RULE.allows(each, alpha), length, MAX_LENGTH)
+    needed = _RULE.shortest_series(alpha, length)
     if needed is None:
         return InputError(
             f"alpha={alpha:g} gives blocks of {length} values too few ordinates, or reaches past "

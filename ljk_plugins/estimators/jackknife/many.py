@@ -7,12 +7,9 @@ from typing import Any
 import numpy as np
 
 from ljk_core import Arfima, InputError
-from ljk_core.data.arrays import Array
-from ljk_core.exact import exact_mean
-from ljk_core.numerics.spectrum.bandwidth import is_auto
-from ljk_core.plugins.calls import run_solver
-from ljk_core.results.estimate import Batch
+from ljk_core.toolkit import Array, Batch, solve_weights
 from ljk_plugins.estimators.jackknife.covariance import (
+    LARGEST_PLUG_IN,
     formula_covariance,
     shared_covariance,
 )
@@ -21,7 +18,7 @@ from ljk_plugins.estimators.jackknife.options import checked_weighting
 
 
 def for_many(rows: Array, **options: Any) -> Batch | Array | None:
-    if is_auto(options["bandwidth"]):
+    if options["bandwidth"] == "auto":
         return None
     weighting = checked_weighting(rows.shape[1], **options)
     layout = weighting.layout
@@ -38,11 +35,11 @@ def for_many(rows: Array, **options: Any) -> Batch | Array | None:
             weighting.combine(*each, covariance) for each in zip(rows, estimates, strict=True)
         ]
         notes = [
-            (CLIPPED, sum(each.clipped for each in results)),
-            (NOT_CONVERGED, sum(not each.converged for each in results)),
+            (CLIPPED, [each.clipped for each in results]),
+            (NOT_CONVERGED, [not each.converged for each in results]),
         ]
         d = np.array([each.d for each in results])
-        return Batch.normal(d, lambda: np.array([each.std_err for each in results]), notes)
+        return Batch(d, lambda: np.array([each.std_err for each in results]), notes)
 
     d = np.einsum("ij,j->i", estimates, first.weights)
 
@@ -54,7 +51,8 @@ def for_many(rows: Array, **options: Any) -> Batch | Array | None:
         pairs = zip(rows, estimates, strict=True)
         return np.array([weighting.combine(*each, covariance).std_err for each in pairs])
 
-    return Batch.normal(d, std_err)
+    is_clipped = (np.abs(d) > LARGEST_PLUG_IN) & (weighting.model is None)
+    return Batch(d, std_err, [(CLIPPED, is_clipped)])
 
 
 def _batch_without_formula(rows: Array, weighting: Weighting) -> Array | None:
@@ -83,15 +81,15 @@ def _fixed_weights(weighting: Weighting) -> Array:
         )
 
     covariance = formula_covariance(layout, layout.coefficients) if layout.coefficients else refuse
-    return run_solver(
+    return solve_weights(
         weighting.solver, layout.problem(lambda: weighting.model or refuse(), covariance)
     )
 
 
 def expected_value(truth: Arfima, n: int, /, **options: Any) -> float:
     weighting = checked_weighting(n, **options)
-    layout, base = weighting.layout, weighting.layout.base
-    full = exact_mean(base.estimator, truth, n, base.options_at(layout.band))
-    block = exact_mean(base.estimator, truth, layout.length, base.options_at(layout.block_band))
+    layout = weighting.layout
+    full = layout.on_full.exact_mean(truth, n)
+    block = layout.on_block.exact_mean(truth, layout.length)
     weight = _fixed_weights(weighting)[0]
     return float(weight * full + (1 - weight) * block)

@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
-import dataclasses
 from typing import Any
 
-from ljk_core import InputError, Scheme, WeightSolver
-from ljk_core.arguments import as_choice, as_integer, as_number, as_order
-from ljk_core.data.arrays import Array
-from ljk_core.limits import MAX_BLOCKS, MAX_ITERATIONS
-from ljk_core.numerics.likelihood.parameters import Parameters
-from ljk_core.numerics.model.arfima import as_model, require_stationary
-from ljk_core.plugins.entries import declared_options
-from ljk_core.plugins.registry import registry
-from ljk_plugins.base_method import Base
+from ljk_core import InputError
+from ljk_core.toolkit import (
+    Array,
+    as_choice,
+    as_integer,
+    as_model,
+    as_number,
+    as_order,
+    check_order,
+)
+from ljk_plugins.base_method import find_base
 from ljk_plugins.estimators.jackknife.feasible import Weighting
 from ljk_plugins.estimators.jackknife.layout import Layout
+
+MAX_BLOCKS = 500
+MAX_ITERATIONS = 10_000
 
 
 def checked_weighting(
@@ -36,28 +40,32 @@ def checked_weighting(
 ) -> Weighting:
     """Check the options, for a series or for any series of a given length."""
     order = as_order(order)
-    method = Base.find(base, base_options, alpha, bandwidth)
-    forwards_order = order != (0, 0) and "order" in declared_options(method.estimator)
+    method = find_base(base, base_options, alpha, bandwidth)
+    forwards_order = order != (0, 0) and method.takes("order")
     if forwards_order:
-        method = dataclasses.replace(method, options={"order": order, **method.options})
+        method = method.offered(order=order)
     if model is not None:
         model = as_model(model)
-        require_stationary(model, "The jackknife's covariance")
+        if model.d >= 0.5:
+            raise InputError(
+                f"The jackknife's covariance cannot be had for d={model.d:g}: the model is "
+                "stationary only for d < 0.5. Difference the series and use d - 1."
+            )
         if order not in ((0, 0), (len(model.ar), len(model.ma))) and not forwards_order:
             raise InputError("Give either model (known parameters) or order (to estimate them).")
     layout = Layout.of(
         data,
         as_integer("m", m, 2, MAX_BLOCKS),
-        registry().get(Scheme, scheme),
+        scheme,
         method,
         as_choice("constraint", constraint, ("published", "corrected")),
         alpha,
         bandwidth,
     )
-    Parameters(*order).require_length(layout.n)
+    check_order(order, layout.n)
     return Weighting(
         layout,
-        registry().get(WeightSolver, weights),
+        weights,
         model,
         order,
         as_number("tol", tol, 0),

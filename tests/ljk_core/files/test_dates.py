@@ -94,7 +94,7 @@ def test_repeated_dates_are_kept_and_named(noted):
     assert "repeated on line 4 ('1872')" in notes
 
 
-def test_rows_out_of_order_are_kept_and_named(noted):
+def test_rows_out_of_order_are_sorted_and_named(noted):
     values, notes = noted("year,x\n1871,5\n1873,3\n1872,4\n1874,1")
-    assert values == [5, 3, 4, 1]
+    assert values == [5, 4, 3, 1]
     assert "out of order by column 'year' on line 4" in notes

@@ -15,7 +15,7 @@ from ljk_core.examples import load_example
 @click.option("--scale", default=1)
 def command(series, source_name, scale):
     """Own help."""
-    return series * scale, source_name
+    return series.values * scale, source_name
 
 
 def run(*arguments, stdin=None):

@@ -130,10 +130,10 @@ def test_the_example_plugin_installs_and_works(tmp_path):
     pip = ("-m", "pip", "install", "--no-deps", "--no-index", "--no-build-isolation")
     run_python(*pip, "--target", target, source, check=True)
     listing = ljk_with(target, "plugins").stdout
-    assert all(f"{name}  (ljk_example" in listing for name in ("variance_time", "spread", "ridge"))
+    assert all(f"{name}  (ljk_example" in listing for name in ("pooled", "spread", "ridge"))
     options = (
         "-o",
-        "base=variance_time",
+        "base=pooled",
         "-o",
         "scheme=spread",
         "-o",
@@ -142,13 +142,13 @@ def test_the_example_plugin_installs_and_works(tmp_path):
         "m=3",
     )
     result = ljk_with(target, "estimate", "--example", "nile", *options)
-    assert "d by variance_time" in result.stdout
+    assert "d by pooled" in result.stdout
     assert "333-663" in result.stdout
     spec = tmp_path / "spec.toml"
     spec.write_text(
-        'replications = 20\n[[design]]\nd = 0.0\nn = 2000\n[[estimator]]\nmethod = "variance_time"'
+        'replications = 20\n[[design]]\nd = 0.0\nn = 2000\n[[estimator]]\nmethod = "pooled"'
     )
     result = ljk_with(target, "study", spec, "--out", tmp_path / "out", "--jobs", 2, "--json")
     (row,) = json.loads(result.stdout)
     assert row["failures"] == 0
-    assert row["rmse"] < 0.06
+    assert row["rmse"] < 0.08  # Its standard error is 0.052.

@@ -1,0 +1,81 @@
+"""The commands that print a table of estimates: rolling, and estimate --each."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import ljk_core as ljk
+from ljk_core.cli.options import method_option, method_options
+from ljk_core.cli.plotting import plot_option, save_plot
+from ljk_core.cli.shell import chatter_to_stderr, json_flag, print_json
+from ljk_core.cli.source import series_source
+from ljk_core.data.series import TimeSeries
+from ljk_core.results.text import format_table, wrap
+from ljk_core.writing import write_csv
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MOST_REASONS_SHOWN = 20
+
+jobs_option = click.option(
+    "--jobs", type=int, help="Processes to use. By default, all cores once the work proves long."
+)
+out_option = click.option(
+    "--out",
+    type=click.Path(dir_okay=False, path_type=Path),
+    metavar="CSV",
+    help="Save the whole table, notes included.",
+)
+
+
+@click.command()
+@series_source
+@click.option("--window", type=int, required=True, metavar="N", help="The values in each window.")
+@click.option("--step", type=int, default=1, metavar="K", help="How far it moves at a time.")
+@method_option
+@method_options
+@jobs_option
+@out_option
+@json_flag
+@plot_option
+def rolling(
+    series: TimeSeries,
+    source_name: str,
+    window: int,
+    step: int,
+    method: str,
+    options: dict[str, Any],
+    jobs: int | None,
+    out: Path | None,
+    as_json: bool,
+    plot: Path | None,
+) -> None:
+    """Estimate d in a window that moves along a series."""
+    from ljk_core.tables.windows import rolling_table
+
+    with chatter_to_stderr():
+        table = rolling_table(series, window, method, options, step=step, jobs=jobs)
+    show_table(table, "end", out, as_json)
+    save_plot(plot, f"{source_name}, windows of {window}", lambda ax: ljk.plot_rolling(table, ax))
+
+
+def show_table(table: pd.DataFrame, heading: str, out: Path | None, as_json: bool) -> None:
+    """Save the table, or print it with its failures underneath; `heading` names its index."""
+    is_numbered = table.index.dtype.kind in "iuf"
+    labels = table.index if is_numbered else table.index.to_flat_index().astype(str)
+    flat = table.set_axis(labels).reset_index(names=heading)
+    if out is not None:
+        write_csv(flat, out)
+        click.echo(f"The table is in {out}.", err=True)
+    if as_json:
+        print_json(flat.to_dict("records"))
+    elif out is None:
+        shown = (heading, "d", "std_err", "low", "high", "n")
+        click.echo(format_table({name: flat[name].tolist() for name in shown}))
+        failed = flat[flat["error"] != ""].drop_duplicates("error").head(_MOST_REASONS_SHOWN)
+        for label, error in zip(failed[heading], failed["error"], strict=True):
+            click.echo(wrap(f"{label} failed: {error}"))

@@ -1,0 +1,59 @@
+"""Fractional differences of a user's series."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ljk_core.arguments import as_number, too_short
+from ljk_core.data.arrays import Array, standardize
+from ljk_core.data.sources import as_time_series
+from ljk_core.errors import InputError, warn_all
+from ljk_core.numerics.model.filters import fractional_difference, fractional_weights
+
+# A mean that adds this much to the result's sum of squares moves an estimate of d visibly.
+_HARMFUL_SHARE = 0.05
+
+
+def fractional_diff(y: Any, d: float, demean: bool | None = None) -> Array:
+    """(1 - B)^d y, by FFT, as an array.
+
+    Values before the first count as zero, so a mean that is left in becomes a slowly dying
+    trend, which passes for memory.
+
+    Args:
+        y: The series.
+        d: The order of the difference; a negative one integrates.
+        demean: True takes the mean off first, and False leaves it. By default it is left, with
+            a note if it is large enough to matter.
+
+    >>> fractional_diff([1.0, 3.0, 6.0], 1, demean=False).round(12)
+    array([1., 2., 3.])
+    """
+    series, d = as_time_series(y).complete(), as_number("d", d, -10, 10)
+    if not isinstance(demean, bool | np.bool_ | None):
+        raise InputError(f"demean must be True or False, not {demean!r}.")
+    if not len(series):
+        raise too_short(0, 1, "differencing")
+    if series.is_huge:
+        series.varying()
+    mean = series.values.mean()
+    result = fractional_difference(series.values - mean if demean else series.values, d)
+    varies = len(series) > 1 and not series.is_constant
+    if demean is None and d % 1 and varies and _mean_matters(series.values, d, result):
+        series = series.noting(
+            f"The series' mean of {mean:.4g} was left in. It leaves a slowly dying trend in the "
+            "result, which passes for memory. Pass demean=True, or demean=False if it is meant."
+        )
+    warn_all(series.notes)
+    return result
+
+
+def _mean_matters(values: Array, d: float, result: Array) -> bool:
+    deviations, mean, scale = standardize(values)
+    if abs(mean) / scale <= deviations.std():
+        return False
+    kept = result / scale
+    removed = kept - mean / scale * fractional_weights(d - 1, values.size)
+    return bool(kept @ kept > (1 + _HARMFUL_SHARE) * (removed @ removed))

@@ -1,0 +1,111 @@
+"""The series and tables of pandas, polars and xarray, as pandas with the time in the index."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import pandas as pd
+
+from ljk_core.data.times import is_time_name, times_of
+from ljk_core.errors import InputError
+from ljk_core.wording import listed
+
+
+def as_pandas(data: Any) -> Any:
+    """A Series or a DataFrame, with time down the rows. Anything else is handed back."""
+    library = type(data).__module__.partition(".")[0]
+    if library == "xarray":
+        return _from_xarray(data)
+    if library == "polars" and hasattr(data, "get_columns"):
+        return pd.DataFrame({each.name: _from_polars(each) for each in data.get_columns()})
+    if library == "polars" and hasattr(data, "to_numpy"):
+        return _from_polars(data).to_numpy()
+    return data
+
+
+def single_series(data: Any) -> tuple[Any, pd.Index | None, Hashable]:
+    """The values, index and name of something that should hold one series."""
+    data = as_pandas(data)
+    if isinstance(data, pd.DataFrame):
+        frame = with_time_index(data)
+        if frame.shape[1] != 1:
+            raise InputError(
+                f"The series must be one-dimensional, but the table has {frame.shape[1]} columns "
+                f"of values ({listed([*map(repr, frame.columns)])}). Select one column, or use "
+                "estimate_each to estimate them all."
+            )
+        data = frame.iloc[:, 0]
+    if not isinstance(data, pd.Series):
+        return data, None, None
+    return data, data.index, data.name
+
+
+def with_time_index(frame: pd.DataFrame, keep: Sequence[Hashable] = ()) -> pd.DataFrame:
+    """Move the column or columns that tell the time into the index; never one of `keep`."""
+    if frame.shape[1] < 2 or not frame.columns.is_unique:
+        return frame
+    names = [name for name in frame.columns.tolist() if name not in keep]
+    by_lower_case = {name.lower(): name for name in names if isinstance(name, str)}
+    parts = {
+        each: by_lower_case[each] for each in ("year", "month", "day") if each in by_lower_case
+    }
+    if {"year", "month"} <= set(parts) and len(parts) < frame.shape[1]:
+        fields = pd.DataFrame({"day": 1, **{part: frame[name] for part, name in parts.items()}})
+        if (dates := pd.to_datetime(fields, errors="coerce")).notna().all():
+            return frame.drop(columns=[*parts.values()]).set_index(pd.Index(dates, name="date"))
+    dated = [] if _is_numeric(frame) else [name for name in names if _holds_dates(frame[name])]
+    if not dated and times_of(frame.index) is None:
+        dated = [name for name in by_lower_case.values() if _counts_time(frame[name], name)]
+    return frame.set_index(dated[0]) if dated else frame
+
+
+def has_dated_rows(data: Any) -> bool:
+    frame = as_pandas(data)
+    if not isinstance(frame, pd.DataFrame):
+        return False
+    index = with_time_index(frame).index
+    # Unnamed numbers may as well identify the series in each row.
+    is_doubtful = index.dtype.kind in "iuf" and not is_time_name(index.name)
+    return not is_doubtful and times_of(index) is not None and times_of(frame.columns) is None
+
+
+def _is_numeric(frame: pd.DataFrame) -> bool:
+    return all(each.kind in "fiub" for each in set(frame.dtypes.to_numpy().tolist()))
+
+
+def _holds_dates(column: pd.Series) -> bool:
+    return column.dtype.kind not in "fiub" and times_of(pd.Index(column)) is not None
+
+
+def _counts_time(column: pd.Series, name: str) -> bool:
+    """By its name; but "time" and "t" can name a measurement too, so they must also run one way."""
+    if not is_time_name(name) or column.dtype.kind not in "fiu":
+        return False
+    is_monotonic = column.is_monotonic_increasing or column.is_monotonic_decreasing
+    return is_monotonic or name.strip().lower() not in ("t", "time", "period")
+
+
+def _from_polars(column: Any) -> pd.Series:
+    # By way of numpy, because polars' own conversion needs pyarrow.
+    values = pd.Series(column.to_numpy())
+    zone = getattr(column.dtype, "time_zone", None)
+    return values.dt.tz_localize("UTC").dt.tz_convert(zone) if zone else values
+
+
+def _from_xarray(data: Any) -> Any:
+    data = data.squeeze(drop=True)
+    dimensions = list(data.sizes)
+    if hasattr(data, "data_vars"):
+        if len(dimensions) == 1:
+            return data.reset_coords(drop=True).to_dataframe()
+        raise InputError(
+            f"The Dataset has the dimensions {listed(dimensions)}. Select one of its variables."
+        )
+    if len(dimensions) < 2:
+        return data.to_series() if dimensions else data.to_numpy()
+    is_time = [is_time_name(each) or data.get_index(each).dtype.kind == "M" for each in dimensions]
+    time = dimensions.pop(is_time.index(True) if any(is_time) else 0)
+    if len(dimensions) > 1:
+        data = data.stack(series=dimensions)
+    return data.transpose(time, ...).to_pandas()

@@ -1,0 +1,130 @@
+"""The one series type that every source becomes, with one set of checks and notes."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ljk_core.data.arrays import Array, check_length, refusal
+from ljk_core.data.ordering import describe_gaps, time_order
+from ljk_core.data.timeline import Timeline
+from ljk_core.errors import DataWarning, InputError, Note
+from ljk_core.limits import MAX_MAGNITUDE
+from ljk_core.wording import counted
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class TimeSeries:
+    """Finite values in time order, with NaN for those missing inside. Nobody writes to them."""
+
+    values: Array
+    timeline: Timeline
+    name: Hashable = None
+    notes: tuple[Note, ...] = ()
+    has_missing: bool = False
+    is_constant: bool = False
+    is_huge: bool = False
+
+    def __len__(self) -> int:
+        return self.values.size
+
+    @property
+    def has_gaps(self) -> bool:
+        """Whether values are missing or dates absent."""
+        is_dated = self.timeline._times is not None
+        return self.has_missing or (is_dated and bool(self.timeline._absent.any()))
+
+    def noting(self, *texts: str) -> TimeSeries:
+        notes = tuple(Note(each, DataWarning) for each in texts if each)
+        return dataclasses.replace(self, notes=self.notes + notes) if notes else self
+
+    def with_values(self, values: Array, which: slice | np.ndarray | None = None) -> TimeSeries:
+        """Other values for the same times, or for some of them, checked like the first."""
+        timeline = self.timeline if which is None else self.timeline._take(which)
+        return _trimmed(values, timeline, self.name, self.notes)
+
+    def on_calendar(self) -> TimeSeries:
+        """With NaN at the dates that are absent from a regular calendar."""
+        if not (gaps := describe_gaps(self.timeline)):
+            return self
+        timeline = self.timeline._filled()
+        values = np.full(timeline.n, np.nan)
+        values[self.timeline._slots] = self.values
+        filled = dataclasses.replace(self, values=values, timeline=timeline, has_missing=True)
+        return filled.noting(f"{gaps} They were taken as missing.")
+
+    def complete(self, remedy: str = "") -> TimeSeries:
+        """For work that cannot take gaps: missing values are refused, and absent dates noted.
+
+        `remedy` is a sentence that says what can take them.
+        """
+        if self.has_missing:
+            reason = refusal(self.values, self.timeline._source.subject, self.timeline._where)
+            raise InputError(f"{reason} {remedy}".rstrip())
+        if not self.has_gaps:
+            return self
+        gaps = describe_gaps(self.timeline)
+        return self.noting(f"{gaps} The values were taken as evenly spaced. {remedy}".rstrip())
+
+    def varying(self) -> TimeSeries:
+        """For estimation, which needs values that vary and can be summed."""
+        if self.is_constant or self.is_huge:
+            raise refusal(self.values[~np.isnan(self.values)], self.timeline._source.subject)
+        return self
+
+    def to_pandas(self) -> pd.Series:
+        import pandas as pd
+
+        return pd.Series(self.values, self.timeline.labels, name=self.name, copy=True)
+
+    def like(self, values: Array) -> Any:
+        """Values for these times as the user would expect them: with the index, if there is one."""
+        if self.timeline.index is None:
+            return values
+        return dataclasses.replace(self, values=values).to_pandas()
+
+
+def checked_series(values: Array, timeline: Timeline, name: Hashable = None) -> TimeSeries:
+    """Sort, trim and check. The values must be the caller's to give away."""
+    check_length(values.size)
+    order, texts = time_order(timeline)
+    if order is not None:
+        values, timeline = values[order], timeline._take(order)
+    return _trimmed(values, timeline, name, tuple(Note(each, DataWarning) for each in texts))
+
+
+def _trimmed(
+    values: Array, timeline: Timeline, name: Hashable, notes: tuple[Note, ...]
+) -> TimeSeries:
+    if not values.size:
+        return TimeSeries(values, timeline, name, notes)
+    low, high = values.min(), values.max()
+    if has_missing := bool(low != low):
+        present = np.flatnonzero(~np.isnan(values))
+        if not present.size:
+            raise InputError(
+                f"{timeline._source.subject} holds only missing values. Check that the right "
+                "column was chosen."
+            )
+        first, stop = int(present[0]), int(present[-1]) + 1
+        for end, cut in (("start", np.arange(first)), ("end", np.arange(stop, values.size))):
+            if cut.size:
+                text = f"Trimmed {counted(cut.size, 'missing value')} from the {end} of the series"
+                notes += (Note(f"{text}, {timeline._where(cut)}.", DataWarning),)
+        if stop - first < values.size:
+            values, timeline = values[first:stop], timeline._take(slice(first, stop))
+        low, high, has_missing = np.nanmin(values), np.nanmax(values), present.size < values.size
+    if (largest := max(-low, high)) == np.inf:
+        known = np.where(np.isnan(values), 0, values)
+        raise refusal(known, timeline._source.subject, timeline._where)
+    is_constant = low == high and values.size > 1
+    return TimeSeries(
+        values, timeline, name, notes, has_missing, is_constant, largest > MAX_MAGNITUDE
+    )

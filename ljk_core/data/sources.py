@@ -1,0 +1,39 @@
+"""One series from whatever holds it: a list, an array, pandas, polars or xarray."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ljk_core.data.arrays import as_vector
+from ljk_core.data.series import TimeSeries, checked_series
+from ljk_core.data.timeline import Timeline, timeline_of
+from ljk_core.errors import warn_all
+
+_LIBRARIES = ("pandas", "polars", "xarray")
+
+
+def is_labelled(data: Any) -> bool:
+    """Whether this is a series or table of a library, told without importing any."""
+    return any(each.__module__.partition(".")[0] in _LIBRARIES for each in type(data).__mro__)
+
+
+def as_time_series(data: Any, **source: Any) -> TimeSeries:
+    """A checked private copy. `source` are fields of `Source`, for the wording of messages."""
+    if isinstance(data, TimeSeries):
+        return data
+    index = name = None
+    if is_labelled(data):
+        from ljk_core.data.frames import single_series
+
+        data, index, name = single_series(data)
+    values = as_vector(data).copy()
+    is_bare = index is None and not source
+    timeline = Timeline(values.size) if is_bare else timeline_of(values.size, index, **source)
+    return checked_series(values, timeline, name)
+
+
+def complete_series(data: Any) -> TimeSeries:
+    """A series with no missing value that varies, its notes raised as warnings."""
+    series = as_time_series(data).complete().varying()
+    warn_all(series.notes)
+    return series

@@ -1,0 +1,209 @@
+"""When each value of a series was observed, and where the user will find it."""
+
+from __future__ import annotations
+
+import dataclasses
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ljk_core.data.arrays import Array
+from ljk_core.data.calendar import Calendar, Cycle, find_calendar
+from ljk_core.errors import InputError
+from ljk_core.limits import MAX_LENGTH
+from ljk_core.wording import listed, on_lines
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from ljk_core.data.times import Times
+
+INSERTED = -1
+
+
+@dataclass(frozen=True)
+class Source:
+    """The input as the user knows it, before any sorting or trimming."""
+
+    length: int
+    subject: str = "The series"
+    clock: str = "the index"
+    # The line of each row, in a file.
+    lines: np.ndarray | None = None
+    # The first time that could not be read, as the file has it.
+    unread: str = ""
+    # Positions count from 0 in Python and from 1 elsewhere.
+    first: int = 0
+    # The seasonal period, where the source states one, as R's ts does.
+    period: float | None = None
+
+
+class Timeline:
+    """The times of a series' `n` values, for an estimator that is registered as `dated`.
+
+    `index` is the series' pandas index, or None. `Timeline(n)` is that of a bare array.
+    """
+
+    def __init__(self, n: int) -> None:
+        self.n = n
+        self.index: pd.Index | None = None
+        self._times: Times | None = None
+        self._source = Source(n)
+        # Each value's row in the source; None while they are all there, in order.
+        self._rows: np.ndarray | None = None
+        self._gaps_closed = False
+
+    @property
+    def labels(self) -> pd.Index:
+        """The index, or else each value's position in the input."""
+        import pandas as pd
+
+        if self.index is not None:
+            return self.index
+        first = self._source.first
+        return pd.RangeIndex(self.n) + first if self._rows is None else pd.Index(self._rows + first)
+
+    def label(self, position: int) -> Any:
+        """The date, other label or input position of one value."""
+        if self.index is None:
+            return int(self._source_rows[position]) + self._source.first
+        label = self.index[position]
+        return label.item() if isinstance(label, np.generic) else label
+
+    def text(self, position: int) -> str:
+        """`label` for a sentence: "1899", "2024-01-31" or "index 28"."""
+        label = self.label(position)
+        if self._times is None:
+            return f"{'position' if self._source.first else 'index'} {label}"
+        return f"{label:.7g}" if isinstance(label, float) else str(label).removesuffix(" 00:00:00")
+
+    @property
+    def periods(self) -> tuple[float, ...]:
+        """The seasonal periods, in observations, that the dates suggest and the series repeats."""
+        return tuple(each.period for each in self._cycles)
+
+    def following(self, steps: int) -> pd.Index:
+        """The labels of the next observations: months, trading days, or else positions."""
+        import pandas as pd
+
+        ahead = np.arange(1, steps + 1)
+        if self._times is not None and self._calendar is not None:
+            times = self._calendar.after(self._times.values[-1:], ahead)
+            return self._as_index(times)
+        if isinstance(self.index, pd.RangeIndex):
+            return pd.Index(self.index[-1] + self.index.step * ahead)
+        return pd.Index(int(self._source_rows.max()) + self._source.first + ahead)
+
+    def align(self, data: Any, name: str = "exog") -> tuple[Array, list[str]]:
+        """Regressors as one row for each value, with their names.
+
+        They are matched by index where both sides have one, and otherwise by their position in
+        the input. Rows at absent dates are NaN unless `data` has them.
+        """
+        from ljk_core.data.alignment import aligned
+
+        return aligned(self, data, name)
+
+    def _with(self, **changes: Any) -> Timeline:
+        other = Timeline(self.n)
+        vars(other).update({name: getattr(self, name) for name in vars(other)}, **changes)
+        return other
+
+    def _take(self, which: slice | np.ndarray) -> Timeline:
+        rows, times = self._source_rows[which], self._times
+        return self._with(
+            n=rows.size,
+            index=None if self.index is None else self.index[which],
+            _times=times and times._replace(values=times.values[which]),
+            _rows=rows,
+        )
+
+    @cached_property
+    def _source_rows(self) -> np.ndarray:
+        return np.arange(self.n) if self._rows is None else self._rows
+
+    def _where(self, positions: np.ndarray) -> str:
+        """Such as "on lines 3, 4", "at 2024-01-31" or "at index 5, 6"."""
+        rows = self._source_rows[positions]
+        if self._source.lines is not None and (rows != INSERTED).all():
+            return f"on {on_lines(self._source.lines[rows])}"
+        if self._times is not None:
+            return f"at {listed(positions, spell=self.text)}"
+        noun = "position" if self._source.first else "index"
+        return f"at {noun} {listed(rows + self._source.first)}"
+
+    @cached_property
+    def _calendar(self) -> Calendar | None:
+        if self._times is None:
+            return None
+        times = self._times.values
+        return find_calendar(times) if (times[1:] >= times[:-1]).all() else None
+
+    @cached_property
+    def _absent(self) -> np.ndarray:
+        """How many observations are skipped after each value; empty if none can be."""
+        if self._times is None or self._calendar is None or self._gaps_closed:
+            return np.zeros(0, np.int64)
+        return self._calendar.absent(self._times.values)
+
+    @cached_property
+    def _slots(self) -> np.ndarray:
+        """Each value's position once the absent dates are counted in."""
+        slots = np.arange(self.n)
+        slots[1 : self._absent.size + 1] += np.cumsum(self._absent)
+        return slots
+
+    @cached_property
+    def _cycles(self) -> list[Cycle]:
+        if self._source.period is not None:
+            cycles = [Cycle(self._source.period, self._slots / self._source.period)]
+        elif self._times is not None and self._calendar is not None:
+            cycles = self._calendar.cycles(self._times.values)
+        else:
+            return []
+        # A few days short of two years still shows each season twice.
+        return [each for each in cycles if 2 <= each.period <= 0.51 * (self._slots[-1] + 1)]
+
+    def _filled(self) -> Timeline:
+        """With the absent dates put in."""
+        assert self._times is not None
+        assert self._calendar is not None
+        if (n := int(self._slots[-1]) + 1) > MAX_LENGTH:
+            widest = int(self._absent.argmax())
+            raise InputError(
+                f"With its absent dates the series would have {n:,} values, past the limit of "
+                f"{MAX_LENGTH:,}. Check the dates {self.text(widest)} and {self.text(widest + 1)}."
+            )
+        previous = np.repeat(np.arange(self.n), np.append(self._absent, 0) + 1)
+        steps, times = np.arange(n) - self._slots[previous], self._times.values[previous]
+        times = np.where(steps > 0, self._calendar.after(times, steps), times)
+        return self._with(
+            n=n,
+            index=self._as_index(times),
+            _times=self._times._replace(values=times),
+            _rows=np.where(steps > 0, INSERTED, self._source_rows[previous]),
+            _calendar=self._calendar,
+            _absent=np.zeros(0, np.int64),
+        )
+
+    def _as_index(self, times: np.ndarray) -> pd.Index:
+        assert self._times is not None
+        assert self.index is not None
+        index = self._times.as_index(times).rename(self.index.name)
+        is_same_kind = hasattr(index, "as_unit") and type(index) is type(self.index)
+        return index.as_unit(self.index.unit) if is_same_kind else index
+
+
+def timeline_of(
+    n: int, index: pd.Index | None = None, times: Times | None = None, **source: Any
+) -> Timeline:
+    """The timeline of an input as it stands. `source` are the fields of `Source`."""
+    timeline = Timeline(n)
+    timeline._source = dataclasses.replace(timeline._source, **source)
+    if index is not None:
+        from ljk_core.data.times import times_of
+
+        timeline.index, timeline._times = index, times or times_of(index)
+    return timeline

@@ -1,0 +1,145 @@
+"""Logs, differences, returns, and the removal of trends and seasons."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import Any, Literal, get_args
+
+import numpy as np
+
+from ljk_core.data.arrays import Array
+from ljk_core.data.seasons import deseason
+from ljk_core.data.series import TimeSeries
+from ljk_core.data.sources import as_time_series, is_labelled
+from ljk_core.errors import InputError, in_context, unknown_name, warn_all
+from ljk_core.wording import counted, remedy
+
+Transform = Literal[
+    "log",
+    "log-return",
+    "abs-return",
+    "squared-return",
+    "log-squared-return",
+    "diff",
+    "detrend",
+    "deseason",
+]
+TRANSFORMS: tuple[str, ...] = get_args(Transform)
+_LATER = slice(1, None)
+
+
+def transform(y: Any, *transforms: Transform, period: Any = None) -> Any:
+    """Apply transforms to a series, from left to right.
+
+    A series with an index comes back as a pandas Series, a table of series as a DataFrame, and
+    anything else as an array. Missing values inside the series stay missing.
+
+    Args:
+        y: A series, or a table with one in each column.
+        transforms: "log"; "diff"; "log-return", the difference of the logarithms, and its
+            "abs-return", "squared-return" and "log-squared-return"; "detrend", which takes off
+            a straight line; and "deseason".
+        period: The length of the season for "deseason", in observations; whole or not, or a
+            list of several. By default the dates give it.
+
+    >>> transform([1.0, 4.0, 2.0], "log", "diff").round(3)
+    array([ 1.386, -0.693])
+    """
+    names = transform_names(transforms, period)
+    if not names:
+        raise InputError(f"Name at least one transform: {', '.join(TRANSFORMS)}.")
+    if is_labelled(y):
+        import pandas as pd
+
+        from ljk_core.data.frames import as_pandas, with_time_index
+
+        table = as_pandas(y)
+        if isinstance(table, pd.DataFrame) and (table := with_time_index(table)).shape[1] > 1:
+            columns = []
+            for label, column in table.items():
+                with in_context(f"Column {label!r}"):
+                    columns.append(apply_transforms(as_time_series(column), names, period))
+            warn_all(dict.fromkeys(note for each in columns for note in each.notes))
+            return pd.concat([each.to_pandas() for each in columns], axis=1, sort=True)
+    series = apply_transforms(as_time_series(y), names, period)
+    warn_all(series.notes)
+    return series.like(series.values)
+
+
+def transform_names(given: str | Iterable[str] | None, period: Any = None) -> list[str]:
+    """One name or several, in any letter case, checked before any work is done."""
+    if given is None or isinstance(given, str) or not isinstance(given, Iterable):
+        given = [] if given is None else [given]
+    names = []
+    for each in given:
+        names.append(str(each).lower().replace("_", "-"))
+        if names[-1] not in TRANSFORMS:
+            raise unknown_name("transform", each, TRANSFORMS)
+    if period is not None and "deseason" not in names:
+        raise InputError("A period is for the transform 'deseason'. Add that, or leave it out.")
+    return names
+
+
+def apply_transforms(series: TimeSeries, names: Iterable[str], period: Any = None) -> TimeSeries:
+    for name in names:
+        if len(series) < 2 and name != "log":
+            raise InputError(
+                f"The transform {name!r} needs at least 2 values, and the series has {len(series)}."
+            )
+        try:
+            with np.errstate(over="raise"):
+                series = deseason(series, period) if name == "deseason" else _STEPS[name](series)
+        except FloatingPointError:
+            raise InputError(
+                f"The values are too large for the transform {name!r}. Rescale them."
+            ) from None
+    return series
+
+
+def _logarithms(series: TimeSeries) -> Array:
+    if (bad := np.flatnonzero(series.values <= 0)).size:
+        raise InputError(
+            "This transform takes logarithms, so every value must be positive, but the series is "
+            f"zero or negative {series.timeline._where(bad)} ({series.values[bad[0]]:g}). Use "
+            "prices or levels, or a transform without logarithms, such as "
+            f"{remedy('transform', 'diff')}."
+        )
+    return np.log(series.values)
+
+
+def _of_returns(function: Callable[[Array], Array]) -> Callable[[TimeSeries], TimeSeries]:
+    return lambda series: series.with_values(function(np.diff(_logarithms(series))), _LATER)
+
+
+def _log_squared_returns(series: TimeSeries) -> TimeSeries:
+    returns = _of_returns(np.abs)(series)
+    sizes, zeros = returns.values.copy(), np.flatnonzero(returns.values == 0)
+    if not (sizes > 0).any():
+        raise InputError("Every return is zero, so none has a logarithm. Check the column.")
+    if zeros.size:
+        # A return of zero is one that was too small for the prices to show.
+        sizes[zeros] = sizes[sizes > 0].min() / 2
+        returns = returns.noting(
+            f"Zero has no logarithm, so {counted(zeros.size, 'zero return')}, "
+            f"{returns.timeline._where(zeros)}, counted as half the smallest other return."
+        )
+    return returns.with_values(2 * np.log(sizes))
+
+
+def _detrended(series: TimeSeries) -> TimeSeries:
+    observed = ~np.isnan(series.values)
+    t = np.arange(len(series)) - np.flatnonzero(observed).mean()
+    deviations = series.values - series.values[observed].mean()
+    slope = (t[observed] / (t[observed] @ t[observed])) @ deviations[observed]
+    return series.with_values(deviations - slope * t)
+
+
+_STEPS: dict[str, Callable[[TimeSeries], TimeSeries]] = {
+    "log": lambda series: series.with_values(_logarithms(series)),
+    "log-return": _of_returns(np.positive),
+    "abs-return": _of_returns(np.abs),
+    "squared-return": _of_returns(np.square),
+    "log-squared-return": _log_squared_returns,
+    "diff": lambda series: series.with_values(np.diff(series.values), _LATER),
+    "detrend": _detrended,
+}

@@ -1,0 +1,1 @@
+"""Tables of estimates: one row for each series, or for each window of one."""

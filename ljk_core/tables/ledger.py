@@ -1,0 +1,71 @@
+"""The rows of a table of estimates, filled in as they become known."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ljk_core.errors import Note, category_of, with_prefix
+from ljk_core.results.estimate import Estimate
+from ljk_core.wording import listed
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Ledger:
+    def __init__(self, size: int) -> None:
+        # d, std_err, low and high.
+        self.numbers = np.full((4, size), np.nan)
+        self.n = np.zeros(size, np.int64)
+        self.notes: dict[int, list[str]] = {}
+        self.errors: dict[int, str] = {}
+
+    def note(self, positions: Iterable[int], notes: Sequence[str]) -> None:
+        for position in positions if notes else ():
+            self.notes.setdefault(position, []).extend(notes)
+
+    def record(self, position: int, fit: Estimate) -> None:
+        self.numbers[:, position] = fit.d, fit.std_err, *fit.conf_int()
+        self.n[position] = fit.n
+        self.note([position], fit.notes)
+
+    def take_in(self, positions: np.ndarray, part: Ledger) -> None:
+        self.numbers[:, positions], self.n[positions] = part.numbers, part.n
+        places = positions.tolist()
+        for position, notes in part.notes.items():
+            self.note([places[position]], notes)
+        self.errors |= {places[position]: text for position, text in part.errors.items()}
+
+    def frame(self, index: pd.Index) -> pd.DataFrame:
+        import pandas as pd
+
+        notes = {position: " ".join(each) for position, each in self.notes.items()}
+        columns: dict[str, Any] = dict(
+            zip(("d", "std_err", "low", "high"), self.numbers, strict=True)
+        )
+        columns |= {"n": self.n, "notes": self._texts(notes), "error": self._texts(self.errors)}
+        return pd.DataFrame(columns, index=index)
+
+    def warnings(self, index: pd.Index, noun: str) -> list[Note]:
+        """One for each kind of note and one for the failures, each with its first example."""
+        kinds: dict[type, dict[int, str]] = {}
+        for position in sorted(self.notes):
+            for note in self.notes[position]:
+                kinds.setdefault(category_of(note), {}).setdefault(position, note)
+        found = [(examples, "have a note like this") for examples in kinds.values()]
+        found += [(dict(sorted(self.errors.items())), "failed")] * bool(self.errors)
+        gathered = []
+        for examples, what in found:
+            names = listed([*examples], 3, lambda at: str(index[at]).removesuffix(" 00:00:00"))
+            prefix = f"{len(examples):,} of {self.n.size:,} {noun} ({names}) {what}: "
+            gathered.append(with_prefix(next(iter(examples.values())), prefix))
+        return gathered
+
+    def _texts(self, by_position: dict[int, str]) -> list[str]:
+        texts = [""] * self.n.size
+        for position, text in by_position.items():
+            texts[position] = text
+        return texts

@@ -1,0 +1,118 @@
+"""Estimates in a window that moves along one series."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ljk_core.arguments import as_integer, too_short
+from ljk_core.data.series import TimeSeries
+from ljk_core.data.sources import as_time_series
+from ljk_core.errors import DataWarning, InputError, Note, warn_all
+from ljk_core.estimation import DEFAULT_METHOD, Method, gap_remedy
+from ljk_core.plugins.calls import find_estimator
+from ljk_core.tables.ledger import Ledger
+from ljk_core.tables.running import fill
+from ljk_core.tables.work import Part, Work
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_SPANS_A_GAP = Note(
+    "Dates are absent inside this window; its values were taken as evenly spaced.", DataWarning
+)
+
+
+def rolling(
+    y: Any,
+    window: int,
+    method: Method = DEFAULT_METHOD,
+    step: int = 1,
+    *,
+    jobs: int | None = None,
+    **options: Any,
+) -> pd.DataFrame:
+    """Estimate d in a window that moves along a series.
+
+    The result has the columns of `estimate_each`, and is indexed by each window's last date or
+    position. Windows that overlap share their data, so their estimates move together.
+
+    Args:
+        y: A series, as for `estimate`.
+        window: The number of values in each window.
+        method: As for `estimate`.
+        step: How many values the window moves at a time. The first window starts the series.
+        jobs: The number of processes. By default, all cores once the work proves long.
+        options: The method's own.
+
+    >>> import ljk_core as ljk
+    >>> rolling(ljk.load_example("nile"), 300, "lpr", step=150).index.tolist()
+    [299, 449, 599]
+    """
+    return rolling_table(y, window, method, options, step=step, jobs=jobs)
+
+
+def rolling_table(
+    y: Any,
+    window: int,
+    method: Method,
+    options: Mapping[str, Any],
+    *,
+    step: int = 1,
+    jobs: int | None = None,
+) -> pd.DataFrame:
+    """`rolling` for options that a user typed."""
+    work, series = Work(method, options), as_time_series(y).varying()
+    window, step = as_integer("window", window, 2), as_integer("step", step, 1)
+    if find_estimator(method).gaps:
+        series = series.on_calendar()
+    if window > len(series):
+        raise too_short(len(series), window, f"window={window}", "a shorter window")
+    starts = np.arange(0, len(series) - window + 1, min(step, len(series)))
+    ledger, labels = Ledger(starts.size), series.timeline.labels[starts + window - 1]
+    ledger.n[:] = window
+    spanning = _counts(series.timeline._absent > 0, starts, window - 1) > 0
+    ledger.note(np.flatnonzero(spanning).tolist(), [_SPANS_A_GAP])
+    plain = dataclasses.replace(series, notes=())
+    fill(ledger, work, _parts(plain, starts, window, work, ledger), jobs, "windows")
+    warn_all([*series.notes, *ledger.warnings(labels, "windows")])
+    return ledger.frame(labels)
+
+
+def _parts(
+    series: TimeSeries, starts: np.ndarray, window: int, work: Work, ledger: Ledger
+) -> Iterator[Part]:
+    values, estimator = series.values, find_estimator(work.method)
+    has_missing = _counts(np.isnan(values), starts, window) > 0
+    varies = _counts(values[1:] != values[:-1], starts, window - 1) > 0
+    plain = np.flatnonzero(varies & ~has_missing)
+
+    def stretch(position: int) -> TimeSeries:
+        part = slice(starts[position], starts[position] + window)
+        return series.with_values(values[part], part).varying()
+
+    views = sliding_window_view(values, window)
+    yield from work.parts(
+        plain, window, lambda part: views[starts[plain[part]]], lambda row: stretch(plain[row])
+    )
+    refusal = f"The window has missing values. {gap_remedy(estimator)}".rstrip()
+    for position in np.flatnonzero(has_missing | ~varies).tolist():
+        if has_missing[position] and not estimator.gaps:
+            ledger.errors[position] = refusal
+            continue
+        try:
+            yield Part(np.array([position]), [stretch(position)])
+        except InputError as error:
+            ledger.errors[position] = str(error)
+
+
+def _counts(flags: np.ndarray, starts: np.ndarray, length: int) -> np.ndarray:
+    """How many flags are set in the stretch from each start."""
+    if not flags.size:
+        return np.zeros(starts.size, int)
+    running = np.append(0, np.cumsum(flags))
+    return running[starts + length] - running[starts]

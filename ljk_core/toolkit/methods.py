@@ -1,0 +1,108 @@
+"""Calling other plugins: an estimator, a sub-sampling scheme or a weight solver."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Callable
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from ljk_core.arguments import as_number
+from ljk_core.data.arrays import Array, as_series
+from ljk_core.errors import in_context, quietly
+from ljk_core.exact import exact_mean
+from ljk_core.numerics.model.arfima import Arfima
+from ljk_core.plugins.calls import (
+    RowError,
+    find_estimator,
+    run,
+    run_coefficients,
+    run_rows,
+    run_scheme,
+    run_solver,
+)
+from ljk_core.plugins.entries import (
+    Scheme,
+    WeightSolver,
+    declared_options,
+    refuse_unknown_options,
+    resolve_options,
+)
+from ljk_core.plugins.registry import registry
+from ljk_core.plugins.weight_problem import WeightProblem
+from ljk_core.results.estimate import Estimate
+
+
+class Method:
+    """Another estimator, by name or as a function, with its options.
+
+    Its notes come back in its results and are never raised, so that the caller decides which
+    of them to pass on.
+
+    >>> import ljk_core as ljk
+    >>> round(Method("lpr", alpha=0.65).estimate(ljk.load_example("nile")).d, 4)
+    0.4499
+    """
+
+    def __init__(self, method: str | Callable[..., Any], /, **options: Any) -> None:
+        self._estimator, self.options = find_estimator(method), options
+        refuse_unknown_options(self._estimator, options)
+
+    @property
+    def name(self) -> str:
+        return self._estimator.name
+
+    @property
+    def parametric(self) -> bool:
+        """Whether it uses all frequencies, and so has no bandwidth."""
+        return self._estimator.parametric
+
+    @property
+    def bias_order(self) -> float:
+        """The k of its leading bias: (N / n)^k, or (1 / n)^k if it is parametric."""
+        estimator = self._estimator
+        if not callable(estimator.bias_order):
+            return estimator.bias_order
+        options = resolve_options(estimator, self.options)
+        return as_number("bias_order", estimator._call(estimator.bias_order, **options), 0)
+
+    def takes(self, option: str) -> bool:
+        return option in declared_options(self._estimator)
+
+    def offered(self, **options: Any) -> Method:
+        """The same method with those of these options that it takes and has not been given."""
+        other = copy.copy(self)
+        taken = {name: value for name, value in options.items() if self.takes(name)}
+        other.options = {**taken, **self.options}
+        return other
+
+    def estimate(self, y: ArrayLike) -> Estimate:
+        with quietly():
+            return run(self._estimator, as_series(y), self.options)
+
+    def estimate_rows(self, rows: Array, what: str = "a row") -> Array:
+        """d for each row, in one batch if it can. `what` names such a row in an error."""
+        try:
+            return run_rows(self._estimator, rows, self.options)[0]
+        except RowError as failure:
+            with in_context(f"In {what}"):
+                raise failure.cause from failure.cause.__cause__
+
+    def coefficients(self, n: int) -> Array | None:
+        """The c for which the estimate is sum(c[j - 1] log I_j), or None if it is not linear."""
+        return run_coefficients(self._estimator, n, self.options)
+
+    def exact_mean(self, model: Arfima, n: int) -> float:
+        """Its expectation for n values of a Gaussian model; an error if that has no formula."""
+        return exact_mean(self._estimator, model, n, self.options)
+
+
+def scheme_blocks(scheme: str, n: int, m: int) -> tuple[slice, ...]:
+    """The m blocks that a registered sub-sampling scheme cuts from n values."""
+    return run_scheme(registry().get(Scheme, scheme), n, m)
+
+
+def solve_weights(solver: str, problem: WeightProblem) -> Array:
+    """The m + 1 coefficients that a registered weight solver chooses."""
+    return run_solver(registry().get(WeightSolver, solver), problem)
