@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from ljk_core.data.missing import treat_missing
 from ljk_core.data.series import TimeSeries, checked_series
 from ljk_core.data.timeline import timeline_of
 from ljk_core.errors import InputError
+from ljk_core.files.choosing import position_of
 from ljk_core.files.columns import Role, column_roles, doubts_about, series_column
 from ljk_core.files.decoding import as_utf8
 from ljk_core.files.delimiters import without_line_quotes
@@ -40,6 +42,33 @@ def read(source: Source, options: Options) -> Reading:
     refuse_shifted_cells(table, roles)
     series = treat_missing(_series(table, roles, column, options), options.missing)
     return Reading(series, table.file, table.label(column))
+
+
+def read_each(
+    source: Source, options: Options, by: Sequence[str] = ()
+) -> tuple[dict[str, TimeSeries | InputError], str]:
+    """Every series in the file, or why it cannot be read, by label; and the file's name."""
+    table = _open_table(source, options)
+    roles, names = column_roles(table), table.layout.names
+    if by:
+        keys = [position_of(each, names, "column", table.file) for each in by]
+        roles = [Role.TEXT if at in keys else role for at, role in enumerate(roles)]
+        column = series_column(table, roles, options.column)
+        labels = pd.Series(map(", ".join, zip(*map(table.written, keys), strict=True)))
+        groups = labels.groupby(labels, sort=False).indices
+        parts = {label: (table.take(rows), column) for label, rows in groups.items()}
+    else:
+        columns = [at for at, role in enumerate(roles) if role is Role.VALUES]
+        if options.column is not None or not columns:
+            columns = [series_column(table, roles, options.column)]
+        parts = {names[at] or str(at + 1): (table, at) for at in columns}
+    found: dict[str, TimeSeries | InputError] = {}
+    for label, (part, column) in parts.items():
+        try:
+            found[label] = treat_missing(_series(part, roles, column, options), options.missing)
+        except InputError as error:
+            found[label] = error
+    return found, table.file
 
 
 def _open_table(source: Source, options: Options) -> Table:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import io
 import re
 import warnings
@@ -65,6 +66,7 @@ class Table:
         proven = {proven_decimal(cells) for cells, kind in numeric if kind is Kind.NUMBER} - {None}
         self.decimal = decimal or (proven.pop() if len(proven) == 1 else None)
         self._text = _Text(path or data, layout.delimiter, layout.first_line - 1)
+        self._rows: np.ndarray | slice = slice(None)
         self._cells: dict[int, np.ndarray] = {}
         self._uneven_lines: np.ndarray | None = None
         self.blank_lines = np.empty(0, dtype=int)
@@ -91,6 +93,12 @@ class Table:
             return self._uneven_lines
         return np.arange(self.layout.first_line, self.layout.first_line + len(self))
 
+    def take(self, rows: np.ndarray) -> Table:
+        part = copy.copy(self)
+        part._frame, part._rows, part._cells = self._frame.iloc[rows], rows, {}
+        part.lines = self.lines[rows]
+        return part
+
     def parsed(self, column: int) -> pd.Series:
         """The column as pandas took it: numbers where it could, nan for missing values."""
         return self._frame[column]
@@ -105,7 +113,8 @@ class Table:
 
     def written(self, column: int) -> np.ndarray:
         """The column exactly as written, which takes another pass over the file."""
-        return _strings(self._text.parse(usecols=[column], dtype=str, na_filter=False)[column])
+        cells = self._text.parse(usecols=[column], dtype=str, na_filter=False)[column]
+        return _strings(cells)[self._rows]
 
     def label(self, column: int) -> str:
         name = self.layout.names[column]

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 
-from ljk_core.cli.source import series_source
+from ljk_core.cli.source import each_source, series_source
 from ljk_core.examples import load_example
 
 
@@ -61,3 +61,30 @@ def test_help_keeps_the_commands_own():
 def test_importing_does_not_load_pandas():
     code = "import sys, ljk_core.cli.source; sys.exit('pandas' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+@click.command()
+@each_source
+def every(series, source_name):
+    return series
+
+
+def run_each(*arguments, stdin):
+    return CliRunner().invoke(every, ("-", *arguments), input=stdin, standalone_mode=False)
+
+
+def test_each_column_is_transformed_and_a_bad_one_does_not_stop_the_rest():
+    text = "year,a,b,c\n1871,1,5,NA\n1872,4,-3,8\n1873,2,4,2\n"
+    found = run_each("--each", "--transform", "log", stdin=text).return_value
+    np.testing.assert_allclose(found["a"].values, np.log([1, 4, 2]))
+    assert "must be positive" in str(found["b"])
+    assert "Trimmed 1 missing value" in found["c"].notes[0]
+
+
+def test_each_series_of_a_long_table():
+    text = "year,land,x\n1871,A,1\n1871,B,5\n1872,A,4\n1872,B,3\n1873,A,2\n1873,B,9\n"
+    found = run_each("--each", "--by", "land", stdin=text).return_value
+    assert {key: each.values.tolist() for key, each in found.items()} == {
+        "A": [1, 4, 2],
+        "B": [5, 3, 9],
+    }
