@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
-
-from numpy.typing import ArrayLike
 
 from ljk_core import Estimate, PluginError
 from ljk_core.arguments import as_order
-from ljk_core.data.arrays import Array, as_series
+from ljk_core.data.arrays import Array
+from ljk_core.data.sources import complete_series
 from ljk_core.estimation import Method, estimate_quietly
 from ljk_core.results.estimate import to_plain
 from ljk_core.results.text import format_table, wrap
@@ -95,14 +94,14 @@ class Crosscheck:
 
 
 def crosscheck(
-    y: ArrayLike, order: tuple[int, int] = (0, 0), *, mle: Method = "mle", lpr: Method = "lpr"
+    y: Any, order: tuple[int, int] = (0, 0), *, mle: Method = "mle", lpr: Method = "lpr"
 ) -> Crosscheck:
     """Set ljk's MLE beside R's arfima and fracdiff, and its LPR beside fdGPH.
 
     `mle` and `lpr` name the methods on ljk's side, so your own implementation can stand in.
     One for `mle` takes `order` and gives `ar` and `ma` in its details.
     """
-    series, order = as_series(y), as_order(order)
+    series, order = complete_series(y).values, as_order(order)
     fit = estimate_quietly(series.copy(), mle, {"order": order})
     regression, referee = estimate_quietly(series.copy(), lpr, {}), Referee(series)
     checks = [
@@ -124,4 +123,5 @@ def _check(
         theirs = estimate_quietly(y.copy(), method, options)
     except (RUnavailable, PluginError) as error:
         return Check(ours.method, method, ours.d, math.nan, NOT_CHECKED, str(error))
-    return judge(ours, theirs)
+    check = judge(ours, theirs)
+    return replace(check, explanation=" ".join([check.explanation, *theirs.notes]))

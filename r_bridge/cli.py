@@ -11,7 +11,7 @@ import click
 from ljk_core.cli.options import parse_value
 from ljk_core.cli.shell import Shell, chatter_to_stderr, json_flag, print_json
 from ljk_core.cli.source import series_source
-from ljk_core.data.arrays import Array
+from ljk_core.data.series import TimeSeries
 from r_bridge import checking, installing
 from r_bridge.doctor import examine
 from r_bridge.verdicts import DISAGREE
@@ -50,7 +50,7 @@ def install(library: Path | None) -> None:
 @series_source
 @click.option("--order", default="0,0", metavar="P,Q", help="The AR and MA orders.")
 @json_flag
-def crosscheck(series: Array, source_name: str, order: str, as_json: bool) -> None:
+def crosscheck(series: TimeSeries, source_name: str, order: str, as_json: bool) -> None:
     """Compare ljk's estimates with R's fracdiff and arfima.
 
     Exits 1 on a real disagreement, and 2 if nothing could be checked.

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import shlex
 import subprocess
 import sys
 import sysconfig
@@ -11,7 +10,14 @@ from typing import NamedTuple
 
 import ljk_core
 from ljk_core import LjkError
-from r_bridge.rscript import INSTALL_R, install_command, versions
+from r_bridge.rscript import (
+    INSTALL_R,
+    as_numbers,
+    command_line,
+    install_command,
+    run_program,
+    versions,
+)
 
 # Newer releases of rpy2-rinterface need symbols that older R lacks.
 _FIRST_R_FOR_NEW_RPY2 = (4, 5)
@@ -20,6 +26,9 @@ _PACKAGES = {
     "fracdiff": "r.fracdiff and r.fdGPH",
     "arfima": "r.arfima",
 }
+_FIRST_CALL = (
+    "invisible(ljk::ljk_estimate(ljk::ljk_example())); writeLines(reticulate::py_config()$python)"
+)
 
 
 class Finding(NamedTuple):
@@ -45,7 +54,10 @@ def examine() -> list[Finding]:
         findings.append(Finding(name, found[name]) if name in found else missing)
     version = found.get("ljk", "not installed")
     fix = "" if version == ljk_core.__version__ else "Run: ljk-r install"
-    return [*findings, Finding("R package ljk", version, fix, optional=True)]
+    findings.append(Finding("R package ljk", version, fix, optional="ljk" not in found))
+    if "reticulate" in found and not fix:
+        findings.append(_first_call())
+    return findings
 
 
 def rpy2_remedy() -> str:
@@ -53,13 +65,21 @@ def rpy2_remedy() -> str:
         version = versions()["R"]
     except LjkError:
         return f"{INSTALL_R}; then run `ljk-r doctor`."
-    pip = f"{shlex.quote(sys.executable)} -m pip install 'rpy2>=3.5.17'"
+    pip = (sys.executable, "-m", "pip", "install", "rpy2>=3.5.17")
     headers = "Building it needs R's headers (Debian: r-base-dev libtirpc-dev)."
-    if tuple(map(int, version.split(".")[:2])) < _FIRST_R_FOR_NEW_RPY2:
-        return (
-            f"R {version} needs ljk's extra r-legacy. {headers} Run: {pip} 'rpy2-rinterface<3.6.6'"
-        )
-    return f"Install ljk's extra r. {headers} Run: {pip}"
+    if as_numbers(version) < _FIRST_R_FOR_NEW_RPY2:
+        legacy = command_line(*pip, "rpy2-rinterface<3.6.6")
+        return f"R {version} needs ljk's extra r-legacy. {headers} Run: {legacy}"
+    return f"Install ljk's extra r. {headers} Run: {command_line(*pip)}"
+
+
+def _first_call() -> Finding:
+    """Which Python R takes depends on the folder, the environment and .Rprofile: so try it."""
+    result = run_program("Rscript", "-e", _FIRST_CALL)
+    if result.returncode:
+        reason = " ".join(result.stderr.replace("Execution halted", "").split())
+        return Finding("ljk from R", "fails in this folder", reason or "R crashed.")
+    return Finding("ljk from R", f"works in this folder, with {result.stdout.splitlines()[-1]}")
 
 
 def _rpy2() -> Finding:
@@ -68,7 +88,7 @@ def _rpy2() -> Finding:
     except metadata.PackageNotFoundError:
         return Finding("rpy2", "missing; needed for calling R from Python", rpy2_remedy())
     # In a process of its own, because a mismatched build can crash.
-    command = [sys.executable, "-c", "from rpy2 import rinterface; rinterface.initr()"]
+    command = [sys.executable, "-P", "-c", "from rpy2 import rinterface; rinterface.initr()"]
     result = subprocess.run(command, capture_output=True, text=True, errors="replace")
     if not result.returncode:
         return Finding("rpy2", version)

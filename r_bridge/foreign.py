@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import inspect
 import keyword
+import math
 import threading
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -22,6 +23,9 @@ class Opaque:
         return self._description
 
 
+NA = Opaque("NA")
+
+
 def require_main_thread() -> None:
     if threading.current_thread() is not threading.main_thread():
         raise LjkError("R can run on the main thread only. Call R functions from there.")
@@ -37,7 +41,8 @@ def as_estimator(
         if not isinstance(result, Mapping) or "d" not in result:
             return result
         notes = result.get("notes") or []
-        return Estimate(result["d"], result.get("std_err", float("nan")), notes=notes)
+        std_err = result.get("std_err")
+        return Estimate(result["d"], math.nan if std_err in (None, NA) else std_err, notes=notes)
 
     nameable = [each for each in formals if each.isidentifier() and not keyword.iskeyword(each)]
     kinds = inspect.Parameter

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import json
 import os
 import shutil
 import sys
 import tempfile
+from importlib import metadata
 from pathlib import Path
 
 from ljk_core import InputError, LjkError
@@ -31,7 +33,8 @@ def install(library: Path | None) -> Path:
         source.chmod(0o755)
         (source / "inst").mkdir()
         # Not resolved: a virtual environment's python is a link to one that lacks ljk.
-        (source / "inst" / "python.txt").write_text(f"{sys.executable}\n", encoding="utf-8")
+        (source / "inst" / "python.txt").write_bytes(os.fsencode(f"{sys.executable}\n"))
+        (source / "inst" / "requirement.txt").write_text(f"{requirement()}\n", encoding="utf-8")
         # R's installer passes the library through a shell, which a quote or $ in it upsets.
         staged.mkdir()
         result = run_program("R", "CMD", "INSTALL", f"--library={staged}", str(source))
@@ -39,6 +42,17 @@ def install(library: Path | None) -> Path:
             raise LjkError(f"R CMD INSTALL failed:\n{result.stderr.strip()}\nRun `ljk-r doctor`.")
         _move_into(library, staged / "ljk")
     return library
+
+
+def requirement() -> str:
+    """This ljk as pip would be asked for it, which is how reticulate's `py_require` is told."""
+    distribution = metadata.distribution("ljk")
+    if not (record := distribution.read_text("direct_url.json")):
+        return f"ljk=={distribution.version}"
+    origin = json.loads(record)
+    if checkout := origin.get("vcs_info"):
+        return f"ljk @ {checkout['vcs']}+{origin['url']}@{checkout['commit_id']}"
+    return f"ljk @ {origin['url']}"
 
 
 def _move_into(library: Path, package: Path) -> None:

@@ -8,12 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ljk_core import Estimate
-from ljk_core.data.arrays import Array, standardize
-from ljk_core.numerics.likelihood.exact import Likelihood
-from ljk_core.numerics.likelihood.parameters import LARGEST_D, Parameters, coordinates_of
+from ljk_core.data.arrays import Array
+from ljk_core.numerics.likelihood.parameters import LARGEST_D
 from ljk_core.numerics.model.filters import ar_polynomial, is_stationary, largest_inverse_root
-from ljk_core.numerics.search.exact_fit import exact_objective, inside
-from ljk_core.numerics.search.newton import minimize
+from ljk_core.numerics.search.local import climb_from, loglik_at
 
 D_TOLERANCE, LPR_TOLERANCE, LOGLIK_TOLERANCE = 1e-3, 1e-6, 1e-3
 # arfima cuts a sum over the AR filter short, which shows once a root is about this large.
@@ -47,9 +45,7 @@ def against_formula(ours: Estimate, theirs: Estimate) -> Check:
 
 class Referee:
     def __init__(self, y: Array) -> None:
-        centred, _, scale = standardize(y)
-        self._y, self._likelihood = y, Likelihood(centred)
-        self._offset = -y.size * math.log(scale)
+        self._y = y
 
     def against_exact(self, ours: Estimate, theirs: Estimate) -> Check:
         # Every other verdict trusts ljk's likelihood, so first hold that against R's own.
@@ -81,7 +77,7 @@ class Referee:
             return AGREE, f"The estimates of d differ by {abs(ours.d - theirs.d):.1e}."
         if lead <= LOGLIK_TOLERANCE and same_mode != APPROXIMATE:
             return AGREE, "The likelihood is equally high at both estimates."
-        summit = self._climb_from(theirs)
+        summit = climb_from(self._y, theirs.d, *_lags(theirs))
         if summit > best + LOGLIK_TOLERANCE:
             return (
                 DISAGREE,
@@ -103,19 +99,7 @@ class Referee:
         ar, ma = _lags(fit)
         if not (-1 < fit.d < 0.5 and is_stationary(ar) and is_stationary(-ma)):
             return math.nan
-        if mean is None:
-            return (
-                self._likelihood.forms(fit.d, ar, ma).profile_loglik(self._y.size, True)
-                + self._offset
-            )
-        centred, _, scale = standardize(self._y, mean)
-        forms = Likelihood(centred).forms(fit.d, ar, ma)
-        return forms.profile_loglik(centred.size, False) - centred.size * math.log(scale)
-
-    def _climb_from(self, fit: Estimate) -> float:
-        ar, ma = _lags(fit)
-        objective = exact_objective(self._likelihood, Parameters(ar.size, ma.size), True)
-        return self._offset - minimize(objective, inside(coordinates_of(fit.d, ar, ma))).value
+        return loglik_at(self._y, fit.d, ar, ma, mean)
 
 
 def _lags(fit: Estimate) -> tuple[Array, Array]:

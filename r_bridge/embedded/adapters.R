@@ -6,10 +6,13 @@ guarded <- function(fn, arguments, options) {
   warnings <- character()
   failure <- NULL
   value <- withCallingHandlers(
-    tryCatch(do.call(fn, c(arguments, options), quote = TRUE), error = function(e) {
-      failure <<- paste0(conditionMessage(e), if (!nzchar(conditionMessage(e))) "no message")
-      NULL
-    }),
+    tryCatch(do.call(fn, c(arguments, options), quote = TRUE),
+      error = function(e) {
+        failure <<- paste0(conditionMessage(e), if (!nzchar(conditionMessage(e))) "no message")
+        NULL
+      },
+      interrupt = function(i) failure <<- TRUE
+    ),
     warning = function(w) {
       warnings <<- union(warnings, conditionMessage(w))
       invokeRestart("muffleWarning")
@@ -32,15 +35,9 @@ option_defaults <- function(fn) {
 
 fit_gph <- function(y, alpha) fracdiff::fdGPH(y, bandw.exp = alpha)
 
-fit_fracdiff <- function(y, p, q, terms) {
-  # A range with zero inside it gives d = 0 and no likelihood, so each side is searched alone.
+fit_fracdiff <- function(y, p, q, terms, range) {
   # Its warnings are about standard errors, which are not used; `msg` holds the others.
-  fits <- lapply(list(c(0, 0.5), c(-0.49, 0)), function(range) {
-    suppressWarnings(fracdiff::fracdiff(y, nar = p, nma = q, drange = range, M = terms))
-  })
-  logliks <- vapply(fits, function(fit) fit$log.likelihood, numeric(1))
-  if (!any(is.finite(logliks))) stop("fracdiff found no finite likelihood")
-  fit <- fits[[which.max(logliks)]]
+  fit <- suppressWarnings(fracdiff::fracdiff(y, nar = p, nma = q, drange = range, M = terms))
   if (fit$msg[["fracdf"]] != "ok") warning(fit$msg[["fracdf"]])
   # Its constant 1 + log(2 pi) is rounded to 2.8378, which adds up over a long series.
   loglik <- fit$log.likelihood - length(y) / 2 * (1 + log(2 * pi) - 2.8378)

@@ -6,7 +6,8 @@ from typing import Any
 
 from ljk_core import InputError, PluginError, register_estimator
 from ljk_core.data.arrays import Array
-from r_bridge.embedded.session import adapter, call, from_r, to_r
+from r_bridge.embedded.session import adapter, call
+from r_bridge.embedded.values import from_r
 from r_bridge.foreign import as_estimator
 
 
@@ -20,7 +21,7 @@ def register_r_estimator(
     and perhaps `std_err`. Its other arguments become options. `features` are `Estimator`'s.
     """
     try:
-        r_function, _ = call(adapter("as_function"), "The function", to_r(function))
+        r_function, _ = call(adapter("as_function"), "The function", function)
     except PluginError as error:
         raise InputError(f"{error}. Give an R function, or R code that evaluates to one.") from None
 

@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
 from functools import cache
 from importlib.resources import files
 from typing import Any
 
-import numpy as np
-
 from ljk_core import LjkError, PluginError
-from ljk_core.results.estimate import to_plain
 from r_bridge.doctor import rpy2_remedy
-from r_bridge.foreign import Opaque, require_main_thread
-from r_bridge.rscript import install_command
+from r_bridge.embedded.values import from_r, to_list, to_r
+from r_bridge.foreign import require_main_thread
+from r_bridge.interrupts import handlers_restored, interruptible
 
 
 class RUnavailable(LjkError):
@@ -27,7 +24,8 @@ def _rinterface() -> Any:
     try:
         from rpy2 import rinterface
 
-        rinterface.initr()
+        with handlers_restored():
+            rinterface.initr()
     # A build of rpy2 that does not suit this R fails with cffi's error, not an ImportError.
     except Exception as error:
         raise RUnavailable(
@@ -43,8 +41,14 @@ def _rinterface() -> Any:
 
 @cache
 def _adapters() -> Any:
+    return _rinterface().evalr(adapters_source())
+
+
+@cache
+def adapters_source() -> str:
+    """R code that evaluates to an environment with the functions of adapters.R."""
     source = (files("r_bridge.embedded") / "adapters.R").read_text(encoding="utf-8")
-    return _rinterface().evalr(f"local({{{source}\nenvironment()}})")
+    return f"local({{{source}\nenvironment()}})"
 
 
 def adapter(name: str) -> Any:
@@ -53,62 +57,19 @@ def adapter(name: str) -> Any:
     return _adapters()[name]
 
 
-def require_package(name: str) -> None:
-    if not adapter("has_package")(to_r(name))[0]:
-        raise RUnavailable(f"The R package {name} is not installed. Run: {install_command(name)}")
-
-
 def call(function: Any, title: str, /, *arguments: Any, **options: Any) -> tuple[Any, list[str]]:
     """The R value of a call, and R's warnings. An R error becomes a `PluginError`."""
     guarded = adapter("guarded")
-    value, error, warnings = guarded(function, to_r(list(arguments), True), to_r(options))
-    if message := from_r(error):
-        raise PluginError(f"{title} stopped in R: {message}")
-    return value, [f"{title} warned in R: {each}" for each in warnings]
+    with interruptible():
+        value, error, warnings = guarded(function, to_list(arguments), to_r(options))
+    return outcome(title, value, from_r(error), list(warnings))
 
 
-def to_r(value: Any, as_list: bool = False) -> Any:
-    r = _rinterface()
-    if isinstance(value, r.Sexp):
-        return value
-    if isinstance(value, np.ndarray) and value.ndim == 1 and value.dtype == np.float64:
-        return r.FloatSexpVector.from_memoryview(np.ascontiguousarray(value).data)
-    if value is None:
-        return r.NULL
-    if isinstance(value, Mapping):
-        named = to_r(list(value.values()), True)
-        named.names = r.StrSexpVector([str(key) for key in value])
-        return named
-    if as_list:
-        return r.ListSexpVector([to_r(each) for each in value])
-    value = to_plain(value) if not isinstance(value, float) else value
-    if isinstance(value, dict):
-        return to_r(value)
-    items = value if isinstance(value, list) else [value]
-    for kind, vector in (
-        (bool, r.BoolSexpVector),
-        (int | float, r.FloatSexpVector),
-        (str, r.StrSexpVector),
-    ):
-        if items and all(isinstance(each, kind) for each in items):
-            return vector(items)
-    return to_r(items, True) if items else r.FloatSexpVector([])
-
-
-def from_r(value: Any) -> Any:
-    """Numbers, text and named lists; a vector of length one becomes its element."""
-    r = _rinterface()
-    kind = value.typeof
-    if kind == r.RTYPES.NILSXP:
-        return None
-    if kind == r.RTYPES.VECSXP and value.names is not r.NULL:
-        return {name: from_r(each) for name, each in zip(value.names, value, strict=True)}
-    if kind in (r.RTYPES.REALSXP, r.RTYPES.INTSXP) and "factor" not in value.rclass:
-        items: list[Any] = [float(each) for each in r.baseenv["as.double"](value)]
-    elif kind == r.RTYPES.STRSXP:
-        items = [str(each) for each in value]
-    elif kind == r.RTYPES.LGLSXP:
-        items = [Opaque("NA") if each is r.NA_Logical else bool(each) for each in value]
-    else:
-        return Opaque(f"an R {value.rclass[0]}")
-    return items[0] if len(items) == 1 else items
+def outcome(title: str, value: Any, error: Any, warnings: Any) -> tuple[Any, list[str]]:
+    """From the three things that `guarded` in adapters.R returns; an interrupt is `True`."""
+    if error is True:
+        raise KeyboardInterrupt
+    if error:
+        raise PluginError(f"{title} stopped in R: {error}")
+    said = [warnings] if isinstance(warnings, str) else warnings
+    return value, [f"{title} warned in R: {each}" for each in said]

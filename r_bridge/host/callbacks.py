@@ -8,12 +8,15 @@ from typing import Any
 import numpy as np
 
 from ljk_core import LjkError, PluginError, WeightProblem
+from r_bridge.embedded.session import adapters_source
 from r_bridge.foreign import as_estimator, in_r, require_main_thread
-from r_bridge.host.wire import Packet, decode, encode
+from r_bridge.host.wire import Wire
+from r_bridge.interrupts import Turn
 
 
 class Callbacks:
-    def __init__(self, dispatch: Callable[[str, Packet], Packet]) -> None:
+    def __init__(self, dispatch: Callable[[str, bytearray], bytearray]) -> None:
+        self.wire, self.turn = Wire(self.estimator), Turn()
         self._dispatch = dispatch
         self._problems: list[WeightProblem] = []
         self._problem_error: LjkError | None = None
@@ -61,9 +64,13 @@ class Callbacks:
             self._problem_error = error
             raise
 
+    def adapter(self, name: str, arguments: tuple[Any, ...]) -> Any:
+        return self._call("adapter", name, adapters_source(), name, *arguments)
+
     def _call(self, key: str, title: str, *arguments: Any) -> Any:
         require_main_thread()
-        reply = decode(self._dispatch(key, ["list", [*map(encode, arguments)]]), self.estimator)
+        message = self.wire.send(dict(enumerate(arguments)))
+        reply = self.wire.receive(self.turn.run(False, self._dispatch, key, message))
         if "interrupted" in reply:
             raise KeyboardInterrupt
         if "error" in reply:

@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-import os
 import re
-import sysconfig
 import warnings
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from typing import Any
 
@@ -20,33 +17,50 @@ from ljk_core.estimation import estimate_with
 from ljk_core.numerics.model.arfima import as_model
 from ljk_core.plots.fitted_line import fitted_line
 from ljk_core.plugins.listing import plugin_rows
+from r_bridge.embedded.packages import HOST
 from r_bridge.host.callbacks import Callbacks
-from r_bridge.host.wire import Packet, decode, encode
+from r_bridge.host.hints import in_r_syntax
+from r_bridge.host.paths import own_libpython_first, working_directory_last
 
 
 class Host:
     version = ljk.__version__
 
-    def __init__(self, dispatch: Callable[[str, Packet], Packet]) -> None:
+    def __init__(self, dispatch: Callable[[str, bytearray], bytearray]) -> None:
         self._callbacks = Callbacks(dispatch)
+        HOST.set(self._callbacks.adapter)
 
-    def handle(self, request: str, arguments: Packet) -> Packet:
-        reply: dict[str, Any] = {}
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", ljk.LjkWarning)
-            try:
-                reply["value"] = getattr(self, request)(
-                    *decode(arguments, self._callbacks.estimator)
-                )
-            except Exception as error:
-                reply["error"] = _condition(error)
-            except KeyboardInterrupt:
-                reply["error"] = {"message": "Interrupted.", "classes": ["ljk_interrupted"]}
-        return encode({**reply, "warnings": [_condition(each.message) for each in caught]})
+    def handle(self, message: bytes | bytearray) -> bytearray:
+        wire, turn = self._callbacks.wire, self._callbacks.turn
+        with wire.one_request(), working_directory_last():
+            reply: dict[str, Any] = {}
+            with warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always", ljk.LjkWarning)
+                try:
+                    request, *arguments = wire.receive(message)
+                    reply["value"] = turn.run(True, getattr(self, request), *arguments)
+                except (Exception, SystemExit) as error:
+                    reply["error"] = _condition(error)
+                except KeyboardInterrupt:
+                    reply["interrupted"] = True
+            if caught:
+                reply["warnings"] = [_condition(each.message) for each in caught]
+            return wire.send(reply)
 
     def estimate(self, y: Array, method: Any, options: Mapping[str, Any] | None) -> dict[str, Any]:
         fit = estimate_with(y, method, options or {})
-        return {**vars(fit), "summary": fit.summary()}
+        fields = (
+            "d",
+            "std_err",
+            "method",
+            "n",
+            "options",
+            "details",
+            "notes",
+            "table",
+            "quantiles",
+        )
+        return {**{each: getattr(fit, each) for each in fields}, "summary": fit.summary()}
 
     def compare(
         self, y: Array, methods: Any, options: Mapping[str, Any] | None
@@ -80,17 +94,17 @@ class Host:
     def study(self, spec: Any, out: str | None, settings: dict[str, Any]) -> dict[str, list[Any]]:
         from ljk_core.studies.run import conduct
 
-        with _own_libpython_first():
+        with own_libpython_first():
             return _columns(conduct(spec, out, **settings).rows)
 
     def register(
-        self, kind: str, name: str, key: str, formals: Any, settings: dict[str, Any]
+        self, kind: str, name: str, key: str, formals: Any, settings: dict[str, Any] | None
     ) -> None:
         if kind == "estimator":
             function = self._callbacks.estimator(key, formals or {}, name)
         else:
             function = getattr(self._callbacks, kind)(key, name)
-        getattr(ljk, f"register_{kind}")(name, function, serial=True, **settings)
+        getattr(ljk, f"register_{kind}")(name, function, serial=True, **settings or {})
 
     def problem_part(self, name: str) -> Any:
         return self._callbacks.problem_part(name)
@@ -107,18 +121,5 @@ def _condition(problem: BaseException | str) -> dict[str, Any]:
     classes = [
         "ljk" + re.sub("([A-Z])", r"_\1", name.removeprefix("Ljk")).lower() for name in names
     ]
-    message = str(problem) if is_ours else f"{type(problem).__name__}: {problem}"
+    message = in_r_syntax(str(problem)) if is_ours else f"{type(problem).__name__}: {problem}"
     return {"message": message, "classes": classes}
-
-
-@contextmanager
-def _own_libpython_first() -> Iterator[None]:
-    """R's library path would make workers load the system's libpython instead of their own."""
-    before, own = os.environ.get("LD_LIBRARY_PATH"), sysconfig.get_config_var("LIBDIR")
-    if before and own:
-        os.environ["LD_LIBRARY_PATH"] = f"{own}{os.pathsep}{before}"
-    try:
-        yield
-    finally:
-        if before:
-            os.environ["LD_LIBRARY_PATH"] = before

@@ -1,14 +1,13 @@
 """Values as they cross to and from R; `ljk/R/wire.R` is the other end.
 
-Each is a list whose first item names its kind. Numbers travel as the bytes of their doubles,
-which is exact and needs none of reticulate's conversions: those fail for numpy 2, lose NA and
-cut large integers.
+R sends packets: lists whose first item names their kind. Python answers with R's own objects.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import asdict, is_dataclass
 from typing import Any
 
@@ -16,50 +15,102 @@ import numpy as np
 
 from ljk_core.results.estimate import to_plain
 from r_bridge.foreign import Opaque
+from r_bridge.host import serialized
 
-Packet = list[Any]
-
-
-def decode(packet: Packet, function: Callable[..., Any]) -> Any:
-    """`function(key, formals)` makes the Python side of an R function."""
-    kind, *parts = packet
-    if kind == "null":
-        return None
-    if kind == "series":
-        return np.frombuffer(parts[0])
-    if kind == "list":
-        return [decode(each, function) for each in parts[0]]
-    if kind == "record":
-        return {name: decode(each, function) for name, each in zip(*parts, strict=True)}
-    if kind == "function":
-        return function(parts[0], decode(parts[1], function) or {})
-    if kind == "opaque":
-        return Opaque(parts[0])
-    # R's 4 is a double, but whoever wrote it meant what Python writes as 4.
-    items = [*map(_whole, np.frombuffer(parts[0]).tolist())] if kind == "numbers" else parts[0]
-    return items[0] if len(items) == 1 else items
+_NUMBER = (float, int, np.integer, np.floating)
+_FLAG = (bool, np.bool_)
 
 
-def encode(value: Any) -> Packet:
-    if isinstance(value, np.ndarray) and value.dtype.kind in "fiu" and value.ndim:
-        data = bytearray(np.asarray(value, float).tobytes("F"))
-        return ["numbers", data, [*map(float, value.shape)] if value.ndim > 1 else []]
-    if is_dataclass(value) and not isinstance(value, type):
-        value = asdict(value)
-    if isinstance(value, Mapping):
-        return ["record", [*map(str, value)], [*map(encode, value.values())]]
-    if value is None:
-        return ["null"]
-    items = list(value) if isinstance(value, list | tuple) else [value]
-    if items and all(isinstance(each, bool | np.bool_) for each in items):
-        return ["flags", [*map(bool, items)]]
-    if all(isinstance(each, int | float | np.integer | np.floating) for each in items):
-        return encode(np.array(items, float))
-    if all(isinstance(each, str) for each in items):
-        return ["text", [*map(str, items)]]
-    if isinstance(value, list | tuple):
-        return ["list", [*map(encode, items)]]
-    return encode(to_plain(value))
+# Python shares equal small values, but what stands in for an R value is known by its identity.
+class _Whole(int):
+    pass
+
+
+class _Text(str):
+    pass
+
+
+class Wire:
+    """R keeps each value that Python's version would not restore, and gets that value back."""
+
+    def __init__(self, function: Callable[[str, Mapping[str, Any]], Any]) -> None:
+        """`function(key, formals)` makes the Python side of an R function."""
+        self._function = function
+        self._kept: dict[int, tuple[str, Any]] = {}
+
+    @contextmanager
+    def one_request(self) -> Iterator[None]:
+        """R lets go of a request's values at its end."""
+        outer, self._kept = self._kept, dict(self._kept)
+        try:
+            yield
+        finally:
+            self._kept = outer
+
+    def receive(self, data: bytes | bytearray) -> Any:
+        return self._decode(serialized.read(data))
+
+    def send(self, value: Any) -> bytearray:
+        return bytearray().join([serialized.HEADER, self._encode(value)])
+
+    def _decode(self, packet: list[Any]) -> Any:
+        [kind], *parts = packet
+        match kind:
+            case "null":
+                return None
+            case "array":
+                shape = [int(each) for each in parts[1]]
+                return np.require(parts[0], requirements="A").reshape(shape, order="F")
+            case "list":
+                return [self._decode(each) for each in parts[0]]
+            case "record":
+                return {name: self._decode(each) for name, each in zip(*parts, strict=True)}
+            case "function":
+                return self._function(parts[0][0], self._decode(parts[1]) or {})
+            case "opaque":
+                return Opaque(parts[0][0])
+            case "kept":
+                value = self._decode(parts[1])
+                if isinstance(value, int | str):
+                    value = _Whole(value) if isinstance(value, int) else _Text(value)
+                self._kept[id(value)] = parts[0][0], value
+                return value
+            case "numbers":
+                # R's 4 is a double, but whoever wrote it meant what Python writes as 4.
+                items = [*map(_whole, parts[0].tolist())]
+            case _:
+                items = parts[0]
+        return items[0] if len(items) == 1 else items
+
+    def _encode(self, value: Any) -> bytes:
+        if id(value) in self._kept:
+            return serialized.reference(self._kept[id(value)][0])
+        if value is None:
+            return serialized.NULL
+        if isinstance(value, str):
+            return serialized.text([value])
+        if isinstance(value, _FLAG):
+            return serialized.flags([value])
+        if isinstance(value, _NUMBER):
+            return serialized.number(float(value))
+        if isinstance(value, np.ndarray) and value.dtype.kind in "fiu" and value.ndim:
+            return serialized.numbers(value)
+        if isinstance(value, list | tuple):
+            return self._encode_items(value)
+        if isinstance(value, Mapping):
+            return serialized.record((*map(str, value),), [*map(self._encode, value.values())])
+        if is_dataclass(value) and not isinstance(value, type):
+            return self._encode(asdict(value))
+        return self._encode(to_plain(value))
+
+    def _encode_items(self, items: list[Any] | tuple[Any, ...]) -> bytes:
+        if items and all(isinstance(each, _FLAG) for each in items):
+            return serialized.flags(items)
+        if all(isinstance(each, _NUMBER) for each in items):
+            return serialized.numbers(np.array(items, float))
+        if all(isinstance(each, str) for each in items):
+            return serialized.text(items)
+        return serialized.items([*map(self._encode, items)])
 
 
 def _whole(number: float) -> float:

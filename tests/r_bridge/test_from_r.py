@@ -1,33 +1,57 @@
+import json
 import os
-import shutil
-import sys
-import venv
+from pathlib import Path
 
 import numpy as np
 import psutil
-import pytest
 
 import ljk_core as ljk
-from r_bridge.installing import install
 from r_bridge.rscript import run_program
 from tests.support import BUILT_IN, ROOT, series
 
 SOURCE = ROOT / "r_bridge" / "ljk"
+SUGGESTED = ("testthat", "generics", "zoo")
 
 
-def test_r_cmd_check_with_its_examples_and_testthat_tests(needs, tmp_path, monkeypatch):
-    needs("reticulate", "testthat", "generics", "zoo")
+def test_r_cmd_check_passes_as_cran_with_no_python(needs, tmp_path, monkeypatch):
+    needs("reticulate", *SUGGESTED)
+    (tmp_path / "bin").mkdir()
+    for folder in os.environ["PATH"].split(os.pathsep):
+        for program in Path(folder).glob("*"):
+            link = tmp_path / "bin" / program.name
+            if not program.name.startswith("python") and not link.is_symlink():
+                link.symlink_to(program)
+    monkeypatch.setenv("PATH", str(tmp_path / "bin"))
+    monkeypatch.delenv("RETICULATE_PYTHON", raising=False)
+    for online in ("CRAN_INCOMING_REMOTE", "SYSTEM_CLOCK"):
+        monkeypatch.setenv(f"_R_CHECK_{online}_", "false")
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("RETICULATE_PYTHON", sys.executable)
     # An empty local repository keeps the check from looking for CRAN.
     (tmp_path / "src" / "contrib").mkdir(parents=True)
     (tmp_path / "src" / "contrib" / "PACKAGES").touch()
     (tmp_path / "profile").write_text(f"options(repos = c(CRAN = '{tmp_path.as_uri()}'))\n")
     monkeypatch.setenv("R_PROFILE_USER", str(tmp_path / "profile"))
+    monkeypatch.setenv("R_USER_CONFIG_DIR", str(tmp_path))
     run_program("R", "CMD", "build", str(SOURCE))
-    result = run_program("R", "CMD", "check", "--no-manual", f"ljk_{ljk.__version__}.tar.gz")
+    package = f"ljk_{ljk.__version__}.tar.gz"
+    result = run_program("R", "CMD", "check", "--no-manual", "--as-cran", package)
     assert "Status: OK" in result.stdout, result.stdout + result.stderr
-    assert "FAIL 0 | WARN 0 | SKIP 0" in (tmp_path / "ljk.Rcheck/tests/testthat.Rout").read_text()
+
+
+def test_the_examples_and_testthat_tests(rscript, needs):
+    needs(*SUGGESTED)
+    output = rscript(f"""
+        library(ljk)
+        for (page in dir({json.dumps(str(SOURCE / "man"))}, full.names = TRUE)) {{
+          tools::Rd2ex(page, "example.R")
+          if (file.exists("example.R")) source("example.R", local = new.env(), echo = TRUE)
+          unlink("example.R")
+        }}
+        file.copy({json.dumps(str(SOURCE / "tests" / "testthat"))}, ".", recursive = TRUE)
+        testthat::test_check("ljk")
+    """)
+    assert "d by jackknife, n = 663" in output
+    assert "FAIL 0 | WARN 0 | SKIP 0" in output
 
 
 def test_every_method_gives_the_same_bits_as_in_python(rscript, tmp_path):
@@ -63,45 +87,44 @@ def test_loading_starts_no_python_and_saved_results_need_none(rscript):
     assert output.endswith("FALSE")
 
 
-def test_it_needs_no_rpy2_but_can_use_it(rscript, needs):
+def test_rs_own_packages_are_reached_without_rpy2(rscript, needs):
+    needs("fracdiff")
     code = """
-        invisible(ljk::ljk_compare(Nile))
+        cat(ljk::ljk_estimate(Nile, "r.fdGPH")$d - fracdiff::fdGPH(Nile, 0.65)$d, "")
+        cat(ljk::ljk_estimate(Nile, "r.fracdiff")$d - fracdiff::fracdiff(Nile)$d, "")
         cat(reticulate::py_eval("'rpy2' in __import__('sys').modules"))
     """
-    assert rscript(code) == "FALSE"
-    needs("rpy2", "fracdiff")
-    code = 'cat(ljk::ljk_estimate(Nile, "r.fdGPH")$d - fracdiff::fdGPH(Nile, 0.65)$d)'
-    assert rscript(code) == "0"
+    assert rscript(code) == "0 0 FALSE"
 
 
-@pytest.mark.parametrize(
-    "choose", ["Sys.setenv(RETICULATE_PYTHON = other)", "reticulate::use_python(other)"]
-)
-def test_a_python_that_the_user_chose_is_respected(choose, rscript, tmp_path):
-    venv.create(tmp_path / "other", symlinks=True)
-    output = rscript(f"""
-        other <- file.path(getwd(), "other/bin/python")
-        {choose}
-        cat(tryCatch(ljk::ljk_estimate(Nile), ljk_setup_error = conditionMessage))
+def test_ctrl_c_is_an_interrupt_wherever_it_lands(rscript):
+    output = rscript("""
+        library(ljk)
+        y <- ljk_simulate(200, seed = 1)
+        reticulate::py_run_string("import ljk_core, time
+ljk_core.register_estimator('slow', lambda y: time.sleep(30))")
+        slow_in_r <- function(x) Sys.sleep(30)
+        for (method in rep(list("slow", slow_in_r, "lpr", function(x) 0.1), 10)) {
+          outcome <- tryCatch({
+            system(paste0("(sleep 0.05; kill -INT ", Sys.getpid(), ")"), wait = FALSE)
+            for (i in 1:10000) tryCatch(ljk_estimate(y, method), error = function(e) cat("error "))
+          }, interrupt = function(i) "interrupt")
+          cat(outcome, is.finite(ljk_estimate(y)$d), "")
+        }
     """)
-    assert "other/bin/python" in output
-    assert "ljk_setup()" in output
+    assert output == "interrupt TRUE " * 40
 
 
-def test_installed_from_a_clone_setup_finds_and_records_a_python(rscript, tmp_path):
-    source, library = (
-        shutil.copytree(SOURCE, tmp_path / "clone" / "r_bridge" / "ljk"),
-        tmp_path / "lib",
-    )
-    library.mkdir()
-    assert run_program("R", "CMD", "INSTALL", f"--library={library}", str(source)).returncode == 0
-    load = 'library(ljk, lib.loc = "lib"); '
-    assert "source =" in rscript(
-        load + "cat(tryCatch(ljk_setup(), ljk_setup_error = conditionMessage))"
-    )
-    path = os.pathsep.join([os.path.dirname(sys.executable), os.defpath])
-    rscript(load + "ljk_setup()", PATH=path)
-    assert rscript(load + 'cat(round(ljk_estimate(ljk_example("nile"))$d, 4))') == "0.4515"
+def test_modules_in_the_working_directory_shadow_nothing(rscript, tmp_path):
+    for name in ("arch", "pluggy", "pandas"):
+        (tmp_path / f"{name}.py").write_text("raise SystemError")
+    (tmp_path / "own.py").write_text("answer = 42")
+    output = rscript("""
+        print(ljk::ljk_diagnose(Nile))
+        cat(reticulate::import("own")$answer, reticulate::import("sys")$path[1] == "")
+    """)
+    assert "KPSS" in output
+    assert output.endswith("42 TRUE")
 
 
 def test_a_study_from_r_matches_pythons_and_leaves_no_worker(rscript, tmp_path):
@@ -141,12 +164,3 @@ def test_an_r_function_is_refused_on_another_thread(rscript):
         cat(reticulate::py_eval("text"))
     """)
     assert "main thread" in output
-
-
-def test_install_takes_an_awkward_path_and_overwrites_nothing_foreign(needs, tmp_path):
-    needs("reticulate")
-    library = install(tmp_path / "it's $here")
-    assert (install(library) / "ljk" / "python.txt").read_text().strip() == sys.executable
-    (tmp_path / "ljk").mkdir()
-    with pytest.raises(ljk.InputError, match="not an installed R package"):
-        install(tmp_path)

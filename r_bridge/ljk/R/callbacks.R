@@ -1,43 +1,43 @@
-# R functions that Python may call, by key. Python never holds one itself.
-callbacks <- new.env(parent = emptyenv())
+# What Python refers to by key: functions to call, and values to be handed back unaltered.
+kept <- new.env(parent = emptyenv())
 
-keep <- function(callback) {
-  state$keys_used <- sum(state$keys_used, 1L)
-  key <- as.character(state$keys_used)
-  callbacks[[key]] <- callback
-  key
-}
-
-keep_for_this_call <- function(callback) {
-  key <- keep(callback)
-  state$call$keys <- c(state$call$keys, key)
-  key
-}
-
-# No condition may leave this function: a jump out of it would cut through Python's stack.
-dispatch <- function(key, arguments) {
+# Python's way into R. No condition may leave it: a jump would cut through Python's stack.
+dispatch <- function(key, message) {
   call <- state$call
-  defer <- function(condition, restart) {
-    text <- paste(class(condition)[1], conditionMessage(condition))
+  # Conditions are raised again when Python has returned, in the way that they were raised here.
+  defer <- function(condition, raise) {
+    text <- paste(class(condition)[1], conditionMessage(condition)[1])
     if (!text %in% call$seen && length(call$seen) < 20) {
       call$seen <- c(call$seen, text)
-      call$conditions <- c(call$conditions, list(condition))
+      call$deferred <- c(call$deferred, function() raise(condition))
     }
-    tryInvokeRestart(restart)
   }
-  tryCatch(
-    withCallingHandlers(
-      encode(list(value = do.call(callbacks[[key]], decode(arguments)))),
-      warning = function(w) defer(w, "muffleWarning"),
-      message = function(m) defer(m, "muffleMessage")
-    ),
-    interrupt = function(i) encode(list(interrupted = TRUE)),
-    condition = function(e) encode(list(error = paste(conditionMessage(e), collapse = " ")))
+  hold_back <- function(condition) {
+    if (inherits(condition, c("error", "interrupt"))) return()
+    for (kind in c("warning", "message")) {
+      restart <- findRestart(if (kind == "warning") "muffleWarning" else "muffleMessage", condition)
+      if (inherits(condition, kind) && !is.null(restart)) {
+        defer(condition, get(kind, baseenv()))
+        invokeRestart(restart)
+      }
+    }
+    # signalCondition() offers no restart, so it is made to return instead.
+    if (identical(sys.function(-1), signalCondition)) {
+      defer(condition, signalCondition)
+      do.call(return, list(NULL), envir = sys.frame(-1))
+    }
+  }
+  run <- function() allowInterrupts(do.call(kept[[key]], unname(receive(message)), quote = TRUE))
+  reply <- tryCatch(
+    withCallingHandlers(encode_plainly(list(value = run())), condition = hold_back),
+    interrupt = function(i) encode_plainly(list(interrupted = TRUE)),
+    condition = function(e) encode_plainly(list(error = paste(conditionMessage(e), collapse = " ")))
   )
+  send(reply)
 }
 
 option_defaults <- function(fn) {
-  lapply(as.list(formals(args(fn)))[-1], function(default) {
+  lapply(utils::head(as.list(args(fn)), -1)[-1], function(default) {
     if (is.atomic(default)) default else if (nzchar(deparse(default)[1])) deparse1(default)
   })
 }
@@ -45,7 +45,7 @@ option_defaults <- function(fn) {
 estimator_callback <- function(fn) {
   force(fn)
   function(x, options) {
-    result <- do.call(function(...) fn(x, ...), options)
+    result <- do.call(function(...) fn(x, ...), from_study(options), quote = TRUE)
     if (is.list(result) && "d" %in% names(result)) {
       std_err <- result[["std_err"]]
       return(list(d = result[["d"]], std_err = if (!identical(std_err, NA)) std_err))
@@ -80,4 +80,10 @@ solver_callback <- function(fn) {
     delayedAssign("model", request("problem_part", "model"), assign.env = problem)
     fn(problem)
   }
+}
+
+# The methods r.fracdiff, r.arfima and r.fdGPH, whose R code comes with the Python package.
+kept$adapter <- function(source, name, ...) {
+  if (is.null(state$adapters)) state$adapters <- eval(str2lang(source), asNamespace("stats"))
+  state$adapters$guarded(state$adapters[[name]], list(...), list())
 }

@@ -3,12 +3,13 @@
 #' None of these needs Python.
 #'
 #' @param x,object A result of [ljk_estimate()].
+#' @param digits The number of decimals to print.
 #' @param level,conf.level The level of the interval.
 #' @param conf.int Whether to include the interval.
 #' @param parm Only `"d"` or 1.
 #' @param row.names,optional,... Passed on or ignored, as for the generic.
 #' @return As for each generic; `generics::tidy()` gives broom's column names.
-#' @examples
+#' @examplesIf ljk:::python_is_at_hand()
 #' fit <- ljk_estimate(ljk_example("nile"), "average")
 #' confint(fit, level = 0.9)
 #' as.data.frame(fit)
@@ -17,13 +18,10 @@ NULL
 
 #' @rdname ljk_estimate_methods
 #' @export
-print.ljk_estimate <- function(x, ...) {
-  interval <- confint(x)
+print.ljk_estimate <- function(x, digits = 4, ...) {
+  shown <- sprintf("%.*f", as.integer(if (is.null(digits)) 4 else digits), c(x$d, x$std_err, confint(x)))
   cat(sprintf("Long-memory parameter by %s, n = %d\n", x$method, x$n))
-  cat(sprintf(
-    "d = %.4f, standard error %.4f, 95%% interval [%.4f, %.4f]\n",
-    x$d, x$std_err, interval[1], interval[2]
-  ))
+  cat(sprintf("d = %s, standard error %s, 95%% interval [%s, %s]\n", shown[1], shown[2], shown[3], shown[4]))
   for (note in x$notes) writeLines(strwrap(paste("Note:", note), exdent = 2))
   invisible(x)
 }

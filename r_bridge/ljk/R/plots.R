@@ -10,7 +10,7 @@ orange <- "#D55E00"
 #' @param which What to draw. `"bandwidths"` runs the method, with its default options, at each.
 #' @param ... Graphical parameters such as `main`.
 #' @return `x`, invisibly.
-#' @examples
+#' @examplesIf ljk:::python_is_at_hand()
 #' fit <- ljk_estimate(ljk_example("nile"), "lpr")
 #' plot(fit, main = "Nile minima")
 #' plot(fit, "bandwidths")

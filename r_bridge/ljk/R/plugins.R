@@ -18,7 +18,7 @@
 #' @param ... For an estimator: `bias_order`, `parametric` and `in_compare`, as in Python.
 #' @return `name`, invisibly. `ljk_plugins()` returns a data frame of all that is registered,
 #'   with each method's options.
-#' @examples
+#' @examplesIf ljk:::python_is_at_hand()
 #' ljk_register_estimator("lag_one", function(x) {
 #'   rho <- cor(x[-1], x[-length(x)])
 #'   rho / (1 + rho)
@@ -53,6 +53,8 @@ register <- function(kind, name, fn, as_callback, settings) {
   if (!is.character(name) || length(name) != 1 || is.na(name)) abort("`name` must be one string.")
   if (!is.function(fn)) abort("`fn` must be a function, not ", class(fn)[1], ".")
   if (any(vapply(settings, is.function, TRUE))) abort("Only `fn` can be a function here.")
-  request("register", kind, name, keep(as_callback(fn)), option_defaults(fn), as_options(settings))
+  defaults <- do.call(packet, encode_plainly(option_defaults(fn)))
+  request("register", kind, name, keep(as_callback(fn)), defaults, as_options(settings))
+  if (kind == "estimator") state$estimators <- union(state$estimators, name)
   invisible(name)
 }

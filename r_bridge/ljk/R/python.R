@@ -1,136 +1,144 @@
-# Evaluated at installation, when the working directory is the package's source.
-clone <- if (file.exists("../../pyproject.toml")) normalizePath("../..")
-
-#' Find or create the Python environment
-#'
-#' Needed once after `R CMD INSTALL` from a clone; `ljk-r install` has already done this.
-#' It looks for a Python that has the package ljk: the one recorded before, the clone's `.venv`,
-#' and those on the `PATH`. Failing that, it creates a virtual environment under
-#' [tools::R_user_dir()] and installs ljk into it. The choice is recorded for later sessions.
-#'
-#' A Python that is already running, or that was chosen with `RETICULATE_PYTHON` or
-#' [reticulate::use_python()], always comes before the recorded one.
-#'
-#' @param python The path of a Python that has ljk, to record instead of searching.
-#' @param source What pip should install: a clone, a wheel or a git URL. By default, the clone
-#'   that this package was installed from. Giving it installs anew, which also upgrades.
-#' @return The path of the Python, invisibly.
-#' @examples
-#' \dontrun{
-#' ljk_setup()
-#' ljk_setup(python = "~/envs/analysis/bin/python")
-#' }
-#' @export
-ljk_setup <- function(python = NULL, source = NULL) {
-  if (!is.null(python)) {
-    python <- path.expand(python)
-    if (!has_ljk(python)) {
-      abort(python, " is not a Python that has ljk. Install ljk there, or call ljk_setup() ",
-        "without `python`.",
-        class = "ljk_setup_error"
-      )
-    }
-  } else {
-    if (is.null(source)) python <- Find(has_ljk, c(recorded_pythons(), nearby_pythons()))
-    if (is.null(python)) python <- create_environment(if (is.null(source)) clone else source)
-  }
-  # Only the folder is resolved: a virtual environment's python is a link out of it.
-  python <- file.path(normalizePath(dirname(python)), basename(python))
-  dir.create(dirname(user_record()), recursive = TRUE, showWarnings = FALSE)
-  writeLines(enc2utf8(python), user_record(), useBytes = TRUE)
-  message("ljk will use ", python, if (reticulate::py_available()) " once R is restarted")
-  invisible(python)
-}
-
-user_record <- function() file.path(tools::R_user_dir("ljk", "config"), "python.txt")
-
-# The latest choice first, whether ljk_setup() or `ljk-r install` made it.
-recorded_pythons <- function() {
-  records <- Filter(file.exists, c(user_record(), system.file("python.txt", package = "ljk")))
-  records <- records[order(file.mtime(records), decreasing = TRUE)]
-  Filter(file.exists, as.character(lapply(records, readLines, n = 1, encoding = "UTF-8")))
-}
-
-nearby_pythons <- function() {
-  on_path <- unname(Sys.which(c("python3", "python")))
-  c(if (!is.null(clone)) python_in(file.path(clone, ".venv")), on_path[nzchar(on_path)])
-}
-
-python_in <- function(environment) {
-  file.path(environment, if (.Platform$OS.type == "windows") "Scripts/python.exe" else "bin/python")
-}
-
-run_python <- function(python, ..., output = FALSE) {
-  # R's library path can make a Python load the system's libpython instead of its own.
-  library_path <- Sys.getenv("LD_LIBRARY_PATH", NA)
-  Sys.unsetenv("LD_LIBRARY_PATH")
-  on.exit(if (!is.na(library_path)) Sys.setenv(LD_LIBRARY_PATH = library_path))
-  suppressWarnings(system2(python, shQuote(c(...)), stdout = output, stderr = output)) == 0
-}
-
-has_ljk <- function(python) {
-  file.exists(python) && run_python(python, "-P", "-c", "import ljk_core, r_bridge.host")
-}
-
-create_environment <- function(source) {
-  if (is.null(source)) {
-    abort("No Python has ljk. Call ljk_setup(source = ) with the path of a clone or a wheel.",
-      class = "ljk_setup_error"
-    )
-  }
-  is_recent <- function(python) {
-    run_python(python, "-c", "import sys; sys.exit(sys.version_info < (3, 11))")
-  }
-  base <- Find(is_recent, Filter(file.exists, nearby_pythons()))
-  if (is.null(base)) {
-    abort("ljk needs Python 3.11 or later. Install it and put it on the PATH.",
-      class = "ljk_setup_error"
-    )
-  }
-  environment <- file.path(tools::R_user_dir("ljk", "data"), "venv")
-  python <- python_in(environment)
-  message("Creating ", environment, " and installing ljk into it")
-  installed <- run_python(base, "-m", "venv", environment, output = "") &&
-    run_python(python, "-m", "pip", "install", "--quiet", path.expand(source), output = "")
-  if (!installed) {
-    abort("pip could not install ", source, "; its messages are above.", class = "ljk_setup_error")
-  }
-  python
-}
-
+# Python's end of the bridge, as a function from one message to its answer.
 host <- function() {
   if (is.null(state$host)) state$host <- start_host()
   state$host
 }
 
-start_host <- function() {
-  if (!reticulate::py_available()) {
-    python <- Find(nzchar, recorded_pythons())
-    if (is.null(python)) python <- Find(has_ljk, nearby_pythons())
-    # reticulate turns to its fallback only if the user has chosen no Python.
-    if (!is.null(python)) {
-      before <- Sys.getenv("RETICULATE_PYTHON_FALLBACK", NA)
-      Sys.setenv(RETICULATE_PYTHON_FALLBACK = python)
-      on.exit(
-        if (is.na(before)) Sys.unsetenv("RETICULATE_PYTHON_FALLBACK") else Sys.setenv(RETICULATE_PYTHON_FALLBACK = before)
-      )
-    }
+# If another package starts Python in an environment that reticulate builds, ljk is in it too.
+.onLoad <- function(libname, pkgname) {
+  needed <- requirement()
+  if (length(needed) && has_py_require()) {
+    getExportedValue("reticulate", "py_require")(needed, python_version = ">=3.11")
   }
-  requests <- tryCatch(reticulate::import("r_bridge.host.requests"), error = function(e) {
-    python <- if (reticulate::py_available()) reticulate::py_config()$python else "any Python"
+}
+
+has_py_require <- function() utils::packageVersion("reticulate") >= "1.41"
+
+own_version <- function() unname(getNamespaceVersion("ljk"))
+
+# Where ljk can be installed from. A file that is gone would spoil other packages' environment.
+requirement <- function() {
+  record <- system.file("requirement.txt", package = "ljk")
+  if (!nzchar(record)) return(Filter(dir.exists, clone))
+  needed <- readLines(record, n = 1)
+  path <- sub("^ljk @ file://(/([A-Za-z]:))?", "\\2", needed)
+  if (path == needed || file.exists(utils::URLdecode(path))) needed
+}
+
+own_python <- function() {
+  python <- Find(nzchar, recorded_pythons())
+  if (is.null(python)) Find(has_ljk, nearby_pythons()) else python
+}
+
+# For examples and tests, which must pass where there is no Python and may download none.
+python_is_at_hand <- function() {
+  chosen <- Sys.getenv("RETICULATE_PYTHON")
+  !is.null(state$host) || if (nzchar(chosen)) has_ljk(chosen) else !is.null(own_python())
+}
+
+start_host <- function() {
+  requests <- tryCatch(
+    {
+      if (!reticulate::py_available()) in_utf8_locale(start_python())
+      import_requests()
+    },
+    error = function(e) {
+      if (inherits(e, "ljk_error")) stop(e)
+      cannot_load(sub("\n.*", "", conditionMessage(e)))
+    }
+  )
+  if (requests$Host$version != own_version()) {
     abort(
-      "Cannot load ljk in ", python, " (", sub("\n.*", "", conditionMessage(e)), "). If you chose ",
-      "that Python, install ljk into it with pip. Otherwise call ljk_setup() and restart R.",
-      class = "ljk_setup_error"
-    )
-  })
-  own_version <- as.character(utils::packageVersion("ljk"))
-  if (requests$Host$version != own_version) {
-    abort(
-      "This R package is version ", own_version, " but Python has ljk ", requests$Host$version,
+      "This R package is version ", own_version(), " but Python has ljk ", requests$Host$version,
       ". Run `ljk-r install` again, and restart R.",
       class = "ljk_setup_error"
     )
   }
-  requests$Host(dispatch)
+  requests$Host(dispatch)$handle
+}
+
+start_python <- function() {
+  python <- choose_python()
+  # The choice holds for this start alone, and what it lacks has been looked into already.
+  settings <- c(RETICULATE_PYTHON = python, RETICULATE_CHECK_REQUIRED_PACKAGES = "false")
+  with_variables(if (!is.null(python)) settings, reticulate::py_config())
+}
+
+# A value for RETICULATE_PYTHON, or NULL to leave the choice as it is. ?ljk_setup has the order.
+choose_python <- function() {
+  variables <- Sys.getenv(c("RETICULATE_PYTHON", "RETICULATE_PYTHON_ENV"))
+  wants_managed <- tolower(Sys.getenv("RETICULATE_USE_MANAGED_VENV")) %in% c("true", "1", "yes")
+  if (any(nzchar(variables)) || (wants_managed && has_py_require())) return(NULL)
+  own <- own_python()
+  # With a fallback, the search downloads nothing. Without a Python, it fails at the fallback.
+  fallback <- if (is.null(own)) file.path(tempdir(), "none") else own
+  found <- with_variables(c(RETICULATE_PYTHON_FALLBACK = fallback), {
+    tryCatch(reticulate::py_discover_config(), error = function(e) NULL)
+  })
+  reason <- paste0(found$forced, "")
+  if (grepl("^(use_python.* function|the current process|PYTHON_SESSION)", reason)) return(NULL)
+  is_projects <- !is.null(found) && reason != "RETICULATE_PYTHON_FALLBACK"
+  if (is_projects && has_ljk(found$python)) return(found$python)
+  if (needs_managed_environment(own)) return("managed")
+  if (is.null(own)) {
+    abort("No Python has ljk. Call ljk_setup() to find or create one.", class = "ljk_setup_error")
+  }
+  own
+}
+
+needs_managed_environment <- function(own) {
+  is_refused <- tolower(Sys.getenv("RETICULATE_USE_MANAGED_VENV")) %in% c("false", "0", "no")
+  if (is_refused || !has_py_require() || !length(requirement())) return(FALSE)
+  if (is.null(own)) return(TRUE)
+  declared <- getExportedValue("reticulate", "py_require")()
+  # reticulate's own wishes, such as a kernel for an editor, are no reason to leave this Python.
+  by_reticulate <- Filter(function(each) each$requested_from == "reticulate", declared$history)
+  packages <- setdiff(declared$packages, c(requirement(), by_reticulate[[1]]$packages))
+  versions <- setdiff(declared$python_version, ">=3.11")
+  length(c(packages, versions)) > 0 &&
+    !run_python(own, "-P", "-m", "r_bridge.host.needs", paste(versions, collapse = ","), packages)
+}
+
+# reticulate puts the working directory first on the path, where a numpy.py would be taken.
+import_requests <- function() {
+  sys <- reticulate::import("sys", convert = FALSE)
+  before <- sys$path
+  sys$path <- as.list(setdiff(reticulate::py_to_r(before), ""))
+  on.exit(sys$path <- before)
+  reticulate::import("r_bridge.host.requests")
+}
+
+cannot_load <- function(reason) {
+  python <- if (reticulate::py_available()) reticulate::py_config()$python else "any Python"
+  abort(
+    "Cannot load ljk in ", python, " (", reason, "). If you chose that Python, with ",
+    "RETICULATE_PYTHON or use_python(), install ljk into it with pip, or drop that choice. If ",
+    "something else started it, restart R and call ljk first. Otherwise call ljk_setup() and ",
+    "restart R.",
+    class = "ljk_setup_error"
+  )
+}
+
+# In the C locale, neither reticulate nor Python can read a path with an accent.
+in_utf8_locale <- function(code) {
+  before <- Sys.getlocale("LC_CTYPE")
+  if (!before %in% c("C", "POSIX")) return(code)
+  on.exit(Sys.setlocale("LC_CTYPE", before))
+  works <- function(locale) nzchar(suppressWarnings(Sys.setlocale("LC_CTYPE", locale)))
+  locale <- Find(works, c("C.UTF-8", "en_US.UTF-8"))
+  with_variables(if (!is.null(locale)) c(LC_ALL = NA, LC_CTYPE = locale), code)
+}
+
+# NA unsets a variable.
+with_variables <- function(values, code) {
+  set <- function(values) {
+    Sys.unsetenv(names(values)[is.na(values)])
+    if (!all(is.na(values))) do.call(Sys.setenv, as.list(values[!is.na(values)]))
+  }
+  if (length(values)) {
+    before <- Sys.getenv(names(values), NA, names = TRUE)
+    on.exit(set(before))
+    set(values)
+  }
+  code
 }

@@ -1,18 +1,19 @@
 # Ask Python for something, and raise its errors and warnings as R's own.
-request <- function(name, ...) {
-  arguments <- list(...)
-  python <- host()
-  # A callback may itself call ljk, so each request has its own conditions and functions.
+request <- function(name, ..., python = host()) {
+  arguments <- list(name, ...)
+  force(python)
+  # A callback may itself call ljk, so each request has its own conditions and kept values.
   outer <- state$call
   state$call <- call <- new.env(parent = emptyenv())
   on.exit({
-    rm(list = as.character(call$keys), envir = callbacks)
+    if (length(call$keys)) rm(list = call$keys, envir = kept)
     state$call <- outer
   })
-  reply <- decode(python$handle(name, encode(arguments)))
-  for (condition in call$conditions) {
-    if (inherits(condition, "warning")) warning(condition) else message(condition)
-  }
+  message <- send(list("list", lapply(arguments, encode)))
+  # Python acts on Ctrl-C meanwhile: a jump of R's would cut through its stack.
+  reply <- receive(suspendInterrupts(python(message)))
+  if (!is.null(reply$interrupted)) interrupt()
+  for (raise in call$deferred) raise()
   for (note in reply$warnings) {
     classes <- union(as.character(note$classes), "ljk_warning")
     warning(warningCondition(note$message, class = classes))
@@ -21,44 +22,50 @@ request <- function(name, ...) {
   reply$value
 }
 
-# Checked here, where positions count from one and classes are still known.
-as_series <- function(x) {
-  if (NCOL(x) != 1 || length(dim(x)) > 2) {
-    abort("`x` has ", NCOL(x), " columns, but must be one series. Select one, as in x[, 1].")
-  }
-  if (is.data.frame(x)) return(as_series(x[[1]]))
-  if (is.factor(x) || !is.null(attr(x, "oclass"))) {
-    abort("`x` is a factor or holds dates. If its levels are numbers, use as.numeric(as.character(x)).")
-  }
-  if (!is.numeric(x)) {
-    kind <- if (is.character(x)) "character" else class(x)[1]
-    abort("`x` must be numeric, not ", kind, ". Convert it with as.numeric().")
-  }
-  values <- as.double(x)
-  if (anyNA(values)) {
-    abort(
-      "`x` has missing values (NA) at ", positions(is.na(values)), ". Fill the gaps, or use ",
-      "na.contiguous(x); dropping values changes the spectrum."
-    )
-  }
-  if (length(values) && !all(is.finite(c(min(values), max(values))))) {
-    abort("`x` has infinite values at ", positions(is.infinite(values)), ". Replace them.")
-  }
-  values
+interrupt <- function() {
+  # R raises the interrupt here if it is still pending. If a callback took it, do as R would.
+  Sys.sleep(0.001)
+  signalCondition(structure(list(), class = c("interrupt", "condition")))
+  cat("\n", file = stderr())
+  invokeRestart("abort")
 }
 
-positions <- function(found) {
-  where <- which(found)
-  more <- if (length(where) > 5) paste(" and", length(where) - 5, "more")
-  paste0("position ", paste(utils::head(where, 5), collapse = ", "), more)
-}
-
-as_options <- function(options) {
-  if (length(options) && (is.null(names(options)) || !all(nzchar(names(options))))) {
+# Options as Python wants them. `method` is the one that gets them, if that is known.
+as_options <- function(options, method = NULL) {
+  if (!length(options)) return(NULL)
+  if (is.null(names(options)) || !all(nzchar(names(options)))) {
     abort("Every option needs a name, as in m = 4.")
   }
   if (anyDuplicated(names(options))) {
     abort("The option ", names(options)[anyDuplicated(names(options))], " is given twice. Keep one.")
   }
+  if (is_written_in_r(method)) return(options)
+  if ("seed" %in% names(options) && is.null(options[["seed"]])) {
+    seed <- draw_seed()
+    options$seed <- if (is.null(method)) stand_in(seed, NULL) else seed
+  }
+  model <- options[["model"]]
+  if (is.numeric(model) && !is.null(names(model))) options$model <- stand_in(as_model(model), model)
+  if (is.list(options[["base_options"]])) {
+    options$base_options <- as_options(options[["base_options"]], options[["base"]])
+  }
   options
+}
+
+is_written_in_r <- function(method) {
+  is.function(method) || (is.character(method) && isTRUE(method %in% state$estimators))
+}
+
+draw_seed <- function() as.double(sample.int(.Machine$integer.max, 1))
+
+# c(d = 0.4, ar = c(0.1, 0.2)) has the names d, ar1 and ar2.
+as_model <- function(values) {
+  parts <- sub("^(ar|ma)[0-9]+$", "\\1", names(values))
+  for (part in c("ar", "ma")) {
+    lags <- names(values)[parts == part]
+    if (length(lags) && !identical(lags, part) && !identical(lags, paste0(part, seq_along(lags)))) {
+      abort("`model` must name every lag in order, as in c(d = 0.2, ", part, "1 = 0, ", part, "2 = 0.3).")
+    }
+  }
+  split(unname(values), parts)
 }

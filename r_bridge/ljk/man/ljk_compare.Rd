@@ -20,13 +20,15 @@ because R would otherwise take it for \code{method}.}
 }
 \value{
 A data frame with \code{method}, \code{d}, \code{std_err}, the 95\% interval \code{low} to \code{high}, and
-\code{notes}. \code{\link[=plot]{plot()}} draws the intervals.
+\code{notes}. \code{\link[=plot]{plot()}} draws the intervals, and \code{generics::tidy()} gives broom's column names.
 }
 \description{
 Estimate d by several methods
 }
 \examples{
+\dontshow{if (ljk:::python_is_at_hand()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 table <- ljk_compare(ljk_example("nile"), c("lpr", "jackknife", "average"))
 table
 plot(table)
+\dontshow{\}) # examplesIf}
 }

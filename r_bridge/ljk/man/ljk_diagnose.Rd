@@ -22,7 +22,9 @@ Reports estimates across bandwidths, Qu's test against level shifts and trends, 
 KPSS tests, and seasonal peaks inside the band.
 }
 \examples{
+\dontshow{if (ljk:::python_is_at_hand()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 diagnosis <- ljk_diagnose(ljk_example("nile"))
 diagnosis
 plot(diagnosis)
+\dontshow{\}) # examplesIf}
 }

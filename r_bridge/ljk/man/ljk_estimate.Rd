@@ -13,7 +13,8 @@ ljk_estimate(x, method = "jackknife", ..., m)
 
 \item{...}{The method's options, such as \code{scheme = "moving_block"}, \code{order = c(1, 0)},
 \code{ar = 0.4}, \code{bandwidth = "auto"} or \code{model = list(d = 0.25, ar = 0.4)}. \code{\link[=ljk_plugins]{ljk_plugins()}}
-lists them. Methods that draw random numbers take \code{seed}, and ignore \code{\link[=set.seed]{set.seed()}}.}
+lists them. Methods that draw random numbers take \code{seed}, which is fixed by default;
+\code{seed = NULL} follows \code{\link[=set.seed]{set.seed()}}.}
 
 \item{m}{The jackknife's number of blocks. It is an option like the others, named here
 because R would otherwise take it for \code{method}.}
@@ -27,9 +28,11 @@ so it can be saved. See \link{ljk_estimate_methods} and \code{\link[=plot.ljk_es
 Estimate the long-memory parameter d
 }
 \examples{
+\dontshow{if (ljk:::python_is_at_hand()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 nile <- ljk_example("nile")
 fit <- ljk_estimate(nile)
 summary(fit)
 ljk_estimate(nile, m = 4, model = list(d = 0.4))
 ljk_estimate(nile, "mle", order = c(1, 0))$details$ar
+\dontshow{\}) # examplesIf}
 }

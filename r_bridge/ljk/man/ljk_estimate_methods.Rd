@@ -12,7 +12,7 @@
 \alias{tidy.ljk_estimate}
 \title{Methods for an estimate of d}
 \usage{
-\method{print}{ljk_estimate}(x, ...)
+\method{print}{ljk_estimate}(x, digits = 4, ...)
 
 \method{summary}{ljk_estimate}(object, ...)
 
@@ -31,6 +31,8 @@ tidy.ljk_estimate(x, conf.int = TRUE, conf.level = 0.95, ...)
 \arguments{
 \item{x, object}{A result of \code{\link[=ljk_estimate]{ljk_estimate()}}.}
 
+\item{digits}{The number of decimals to print.}
+
 \item{parm}{Only \code{"d"} or 1.}
 
 \item{level, conf.level}{The level of the interval.}
@@ -46,7 +48,9 @@ As for each generic; \code{generics::tidy()} gives broom's column names.
 None of these needs Python.
 }
 \examples{
+\dontshow{if (ljk:::python_is_at_hand()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 fit <- ljk_estimate(ljk_example("nile"), "average")
 confint(fit, level = 0.9)
 as.data.frame(fit)
+\dontshow{\}) # examplesIf}
 }

@@ -42,6 +42,7 @@ Studies that use one run serially. Its warnings and messages are passed on, each
 error in it becomes an \code{ljk_plugin_error}.
 }
 \examples{
+\dontshow{if (ljk:::python_is_at_hand()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 ljk_register_estimator("lag_one", function(x) {
   rho <- cor(x[-1], x[-length(x)])
   rho / (1 + rho)
@@ -51,4 +52,5 @@ ljk_register_scheme("spread", function(n, m) {
 }, replace = TRUE)
 ljk_estimate(ljk_example("nile"), base = "lag_one", scheme = "spread", m = 3)
 ljk_plugins()[, c("kind", "name")]
+\dontshow{\}) # examplesIf}
 }

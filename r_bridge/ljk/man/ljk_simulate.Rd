@@ -39,6 +39,8 @@ The draws are exact and Gaussian, from
 \verb{(1 - ar1 B - ...)(1 - B)^d (y - mean) = (1 + ma1 B + ...) e}.
 }
 \examples{
+\dontshow{if (ljk:::python_is_at_hand()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 x <- ljk_simulate(500, d = 0.25, ar = 0.4, seed = 1)
 ljk_estimate(x, "mle", ar = 0.4)
+\dontshow{\}) # examplesIf}
 }

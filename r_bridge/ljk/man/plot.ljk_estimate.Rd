@@ -27,7 +27,9 @@ An estimate is drawn as the log-periodogram with the fitted line, or as d agains
 bandwidth; a comparison as the methods' intervals; a diagnosis as d against the bandwidth.
 }
 \examples{
+\dontshow{if (ljk:::python_is_at_hand()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 fit <- ljk_estimate(ljk_example("nile"), "lpr")
 plot(fit, main = "Nile minima")
 plot(fit, "bandwidths")
+\dontshow{\}) # examplesIf}
 }

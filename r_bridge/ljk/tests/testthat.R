@@ -1,4 +1,5 @@
 library(testthat)
 library(ljk)
 
-test_check("ljk")
+# Each test needs Python, which a machine that checks the package may lack.
+if (ljk:::python_is_at_hand()) test_check("ljk")

@@ -33,6 +33,7 @@ test_that("results are plain objects with the usual methods", {
   expect_identical(nobs(fit), 663L)
   expect_equal(confint(fit, level = 0.9), confint.default(fit, level = 0.9))
   expect_output(print(fit), "d = 0.4515")
+  expect_output(print(fit, digits = 2), "d = 0.45, ")
   expect_output(print(summary(fit)), "block 2")
   expect_equal(generics::tidy(fit)$conf.low, as.data.frame(fit)$low)
 })
@@ -42,6 +43,7 @@ test_that("intervals that are not normal ones match Python's", {
   for (row in 1:2) {
     expect_equal(c(confint(ljk_estimate(nile, table$method[row]))), c(table$low[row], table$high[row]))
   }
+  expect_identical(generics::tidy(table)[c("estimate", "conf.high")], data.frame(estimate = table$d, conf.high = table$high))
   labelled <- ljk_compare(nile, list(J4 = list(method = "jackknife", m = 4), lpr = list()))
   expect_identical(labelled$d[1], ljk_compare(nile, "jackknife", m = 4)$d)
 })
