@@ -89,7 +89,7 @@ def _near_misses(result: Search, scale: float) -> tuple[list[Term], dict[Kind, A
     for kind, rivals in richer.items():
         if sum(chance for chance, _ in rivals) >= _SUSPECT_FROM:
             rival = rivals[0][1]
-            change = rival.trend() + rival.shifts() - level.trend() - level.shifts()
+            change = rival.curve() - level.curve()
             components[kind] = scale * change
             if kind == "trend":
                 terms += trend_terms(rival, scale)

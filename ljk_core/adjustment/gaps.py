@@ -5,13 +5,13 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from ljk_core.adjustment.background import Background
+from ljk_core.adjustment.background import fit_background
 from ljk_core.adjustment.cosines import restore, transform
 from ljk_core.data.arrays import Array
 
 Mask = NDArray[np.bool_]
 
-_MOST_STEPS, _DRAWS_A_SHARE = 60, 16
+_MOST_STEPS, _DRAWS_A_SHARE = 60, 10
 # The squared error left, in units of the errors' own variance, for each hole.
 _TOLERANCE = 1e-3
 
@@ -55,30 +55,18 @@ def expected(series: Array, holes: Mask, weights: Array, tolerance: float = _TOL
     return filled
 
 
-def scatter(holes: Mask, weights: Array, seed: int) -> Array:
-    """A draw of the holes' errors about their conditional mean; zero elsewhere.
-
-    Holes filled with their mean alone would make the series look smoother than it is.
-    """
-    draw = restore(np.random.default_rng(seed).standard_normal(weights.size) / np.sqrt(weights))
-    return draw - expected(draw, holes, weights)
+def draw(series: Array, holes: Mask, weights: Array, seed: int) -> Array:
+    """Each hole drawn from its conditional law; at its mean, the series would be too smooth."""
+    noise = np.random.default_rng([1, seed]).standard_normal(weights.size)
+    other = restore(noise / np.sqrt(weights))
+    return np.where(holes, other + expected(series - other, holes, weights), series)
 
 
-def complete(series: Array, holes: Mask, background: Background) -> tuple[Array, Background]:
-    """The series with its holes drawn, and the background they were drawn from.
+def complete(series: Array, holes: Mask, weights: Array) -> tuple[Array, Array]:
+    """The series with its holes drawn, and the weights of the spectrum they were drawn from.
 
     Drawing and refitting alternate (stochastic EM), for longer the more is missing.
     """
-    for seed in range(2 + round(_DRAWS_A_SHARE * holes.mean())):
-        used, weights = background, background.weights
-        filled = expected(series, holes, weights) + scatter(holes, weights, seed)
-        background = background.family.fit(filled)
-    return filled, used
-
-
-def bridge(series: Array, holes: Mask) -> Array:
-    """A first filling, from running medians, so that no outlier spreads into a hole."""
-    padded = np.pad(series[~holes], 2, mode="reflect")
-    smooth = series.copy()
-    smooth[~holes] = np.median(np.lib.stride_tricks.sliding_window_view(padded, 5), axis=1)
-    return np.where(holes, interpolate(smooth, holes), series)
+    for seed in range(1 + round(_DRAWS_A_SHARE * holes.mean())):
+        weights = fit_background(draw(series, holes, weights, seed + 1)).weights
+    return draw(series, holes, weights, 0), weights

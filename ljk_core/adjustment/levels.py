@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from ljk_core.adjustment.background import Background
-from ljk_core.adjustment.gaps import Mask
+from ljk_core.adjustment.gaps import Mask, expected
 from ljk_core.adjustment.jumps import Jumps
 from ljk_core.adjustment.regression import SHIFT_SPREAD, Level, Regression
 from ljk_core.adjustment.steps import Scanner
@@ -17,20 +18,31 @@ from ljk_core.data.arrays import Array
 MAX_SHIFTS = 40
 # Prior probabilities: of a trend of each degree, and of any shift. After a first shift, each
 # further one is nearly as likely as not, so a level that has moved before needs less evidence.
-_DEGREE_PRIOR = (0.85, 0.1, 0.025, 0.012, 0.007, 0.004, 0.002)
+_DEGREE_PRIOR = (0.85, 0.1, 0.025, 0.01, 0.005, 0.004, 0.003, 0.002, 0.001)
 _SHIFT_PRIOR, _FURTHER_SHIFT = 0.12, 0.7
 # Shifts hide one another, so the search goes on from sets this far behind in log-probability.
 _PATIENCE, _FRUITLESS = 6.0, 4
 # Spectra that differ by less than this in the logarithm share a scan.
 _SAME_SPECTRUM = 0.5
 _VALUES_A_TERM = 8
+# Where the spectrum near zero is below this share of the innovations' variance, the two end
+# values leak more into the slowest waves than the rest puts there, and would pass for shifts.
+_HOLLOW = 0.3
+# Slow waves this many times stronger than the fast ones imply may hide many terms at once.
+_EXCESS, _LEAP_DEGREE = 3.0, 6
 
 
 def find_levels(
-    series: Array, start: Background, seen: Mask, fill: Callable[[Array], Array]
+    series: Array, start: Background, seen: Mask, fill: Callable[[Array], Array] = np.asarray
 ) -> list[tuple[float, Level]]:
     """The best set of each size that was tried, with its probability; the likeliest first."""
+    if -start.log_weights[:8].mean() < math.log(_HOLLOW * start.variance):
+        series = expected(
+            series, np.isin(np.arange(series.size), (0, series.size - 1)), start.weights
+        )
     search = _Search(series, start, seen, fill)
+    search.run()
+    search.leap()
     search.run()
     ranked = sorted(search.found.values(), key=lambda each: -each[0])
     masses = np.exp([log - ranked[0][0] for log, _ in ranked])
@@ -51,7 +63,7 @@ class _Search:
         self._try(0, (), start)
 
     def run(self) -> None:
-        fruitless, best = 0, -math.inf
+        fruitless, best = 0, self._best()[0]
         while self._waiting and fruitless < _FRUITLESS:
             key = max(sorted(self._waiting), key=lambda each: self.found[each][0])
             log, level = self.found[key]
@@ -59,15 +71,44 @@ class _Search:
                 break
             self._waiting.remove(key)
             self._expand(level, leading=log >= best - 2)
-            last, best = best, max(log for log, _ in self.found.values())
+            last, best = best, self._best()[0]
             fruitless = 0 if best > last + 0.1 else fruitless + 1
+
+    def leap(self) -> None:
+        """Try many terms at once, as found if the slow waves had only the fast ones' memory."""
+        level = self._best()[1]
+        near, log_sines = level.background, level.background.family.pools.log_sines
+        fast = log_sines > math.log(0.6)
+        slope = np.cov(log_sines[fast], near.log_weights[fast])[0]
+        line = np.clip(slope[1] / slope[0], 0, 2) * (log_sines - log_sines[fast].mean())
+        log_weights = np.maximum(line + near.log_weights[fast].mean(), near.log_weights)
+        if (log_weights - near.log_weights)[:8].mean() < math.log(_EXCESS):
+            return
+        near = dataclasses.replace(near, log_weights=log_weights)
+        self._try(_LEAP_DEGREE, (), near)
+        scanner, dates = self._scanner(near), list(level.dates)
+        ridge = np.append(level.ridge[: level.degree], np.full(MAX_SHIFTS + 1, _ridge(near)))
+        while len(dates) < min(MAX_SHIFTS, self._most_terms - level.degree):
+            own = ridge[: level.degree + len(dates) + 1]
+            date, gain = scanner.best_addition(level.degree, dates, own, self._jumps.handicaps)
+            if gain < math.log(self._n / (len(dates) + 1)) - 3:
+                break
+            dates = sorted([*dates, date])
+        if len(dates) > len(level.dates):
+            dates = scanner.settle(level.degree, dates, ridge[: level.degree + len(dates)])[0]
+            self._try(level.degree, dates, near)
+
+    def _best(self) -> tuple[float, Level]:
+        return max(self.found.values(), key=lambda each: each[0])
 
     def _expand(self, level: Level, leading: bool) -> None:
         degree, dates, near = level.degree, level.dates, level.background
         if len(dates) < MAX_SHIFTS:
-            ridge = np.append(level.ridge, 1 / (SHIFT_SPREAD**2 * near.variance))
-            date = self._scanner(near).best_addition(degree, dates, ridge, self._jumps.handicaps)
-            if date is not None:
+            ridge = np.append(level.ridge, _ridge(near))
+            date, gain = self._scanner(near).best_addition(
+                degree, dates, ridge, self._jumps.handicaps
+            )
+            if gain > -math.inf:
                 self._try(degree, sorted([*dates, date]), near)
         if not leading:
             return
@@ -112,3 +153,8 @@ class _Search:
         scanner = Scanner(self._regression.column, background, self._seen)
         self._scanners = [*self._scanners[-2:], scanner]
         return scanner
+
+
+def _ridge(background: Background) -> float:
+    """The prior precision of a shift of ordinary size."""
+    return 1 / (SHIFT_SPREAD**2 * background.variance)

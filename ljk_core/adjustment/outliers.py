@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ljk_core.adjustment.background import Background
+from ljk_core.adjustment.background import Background, fit_background
 from ljk_core.adjustment.cosines import cosine_sums, restore, transform
 from ljk_core.adjustment.gaps import Mask, expected
 from ljk_core.adjustment.tails import SMALLEST_OUTLIER, Tails, local_scale, robust_scale
@@ -30,9 +30,9 @@ class Outliers:
     std_errs: Array
 
 
-def find_outliers(series: Array, background: Background, judged: Mask) -> Outliers:
+def find_outliers(series: Array, judged: Mask) -> Outliers:
     """Only the `judged` values can be outliers, and only they show how heavy the tails are."""
-    flagged, cleaned = np.zeros(series.size, bool), series
+    flagged, cleaned, background = np.zeros(series.size, bool), series, fit_background(series)
     for passes_left in range(_MOST_PASSES, -1, -1):
         weights = background.weights
         pulls, sums = restore(weights * transform(cleaned)), cosine_sums(weights)
@@ -51,7 +51,7 @@ def find_outliers(series: Array, background: Background, judged: Mask) -> Outlie
             break
         flagged = chosen
         cleaned = expected(series, flagged, weights) if flagged.any() else series
-        background = background.family.fit(cleaned)
+        background = fit_background(cleaned)
     if flagged.any():
         cleaned = expected(series, flagged, weights)
     std_errs = precisions**-0.5

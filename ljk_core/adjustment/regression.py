@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property, lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 from numpy.polynomial import legendre
 
-from ljk_core.adjustment.background import Background
+from ljk_core.adjustment.background import Background, Candidates
 from ljk_core.adjustment.cosines import transform
 from ljk_core.data.arrays import Array
 
@@ -51,12 +51,15 @@ class Level:
         levels = np.append(0, np.cumsum(self.sizes[self.degree :]))
         return np.repeat(levels - levels @ lengths / lengths.sum(), lengths)
 
-    @cached_property
-    def log_correction(self) -> Array:
-        """For each d of the grid: its log-probability, less that if the sizes were known."""
+    def curve(self) -> Array:
+        return self.trend() + self.shifts()
+
+    def if_known(self) -> Background:
+        """The background if the terms were known to be these."""
         own = self.background
-        known = own.family.fit_sums(self.sums, own.firmness, bool(self.dates))
-        return own.log_marginal() - known.log_marginal()
+        return Candidates(own.family, self.sums, own.firmness).posterior(
+            self.sums, bool(self.dates)
+        )
 
 
 class Regression:
@@ -86,23 +89,22 @@ class Regression:
         products = np.array([[self._product(*sorted((i, j))) for j in keys] for i in keys])
         size = len(keys) - 1
         if not size:
-            background = family.fit_sums(products[0, 0], firmness)
-            empty = np.empty(0)
-            return Level(0, (), empty, np.empty((0, 0)), empty, background, products[0, 0])
+            empty, sums = np.empty(0), products[0, 0]
+            background = Candidates(family, sums, firmness).posterior(sums, False)
+            return Level(0, (), empty, np.empty((0, 0)), empty, background, sums)
 
         spreads = np.repeat([_TREND_SPREAD, SHIFT_SPREAD], [degree, len(dates)]) ** 2
         gram = products @ np.exp(near.log_weights)
         rough = np.linalg.solve(gram[1:, 1:] + np.diag(1e-9 * np.diag(gram)[1:]), gram[0, 1:])
-        variances, weights = family.scales(_left(products, rough[None])[0], firmness)
-        usual = spreads * variances.min()
+        models = Candidates(family, _left(products, rough[None])[0], firmness)
+        weights, usual = models.weights, spreads * models.variances.min()
         ridge = 1 / np.maximum(usual, rough**2 / 2)
 
         grams = (weights @ products.reshape(-1, weights.shape[1]).T).reshape(-1, size + 1, size + 1)
         precisions = grams[:, 1:, 1:] + np.diag(ridge + 1e-12 * np.diag(gram)[1:])
         sizes, log_dets = _solve(precisions, grams[:, 0, 1:])
-        logs = family.log_likelihoods(_left(products, sizes), variances, firmness)
-        logs += (np.log(ridge * ridge * usual).sum() - sizes**2 @ ridge - log_dets) / 2
-        background = family.posterior(logs, variances, weights, firmness, bool(dates))
+        logs = (np.log(ridge * ridge * usual).sum() - sizes**2 @ ridge - log_dets) / 2
+        background = models.posterior(_left(products, sizes), bool(dates), logs)
 
         used = background.masses > 1e-3 * background.masses.max()
         masses = background.masses[used] / background.masses[used].sum()

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
-from ljk_core.adjustment.background import Background, family_for
-from ljk_core.adjustment.cosines import transform
-from ljk_core.adjustment.gaps import Mask, bridge, complete, expected, interpolate
+from ljk_core.adjustment.background import Background
+from ljk_core.adjustment.cosines import pools_for, transform
+from ljk_core.adjustment.gaps import Mask, complete, expected, interpolate
 from ljk_core.adjustment.harmonics import SeasonFit
 from ljk_core.adjustment.levels import find_levels
 from ljk_core.adjustment.outliers import Outliers, find_outliers
@@ -40,42 +40,55 @@ class Search:
 
 def search(values: Array, seen: Mask, periods: Sequence[float]) -> Search:
     """`values` have a spread near one, and any finite number where they are not `seen`."""
-    n, gaps = values.size, ~seen
-    values = values + DITHER * np.random.default_rng(0).standard_normal(n)
-    family, judged = family_for(n), _untied(values, seen)
-    mended, curve, holes = values, np.zeros(n), gaps
+    judged = _untied(values, seen)
+    values = values + DITHER * np.random.default_rng(0).standard_normal(values.size)
+    if not seen.all():
+        return _search_with_gaps(values, seen, judged, periods)
+    mended, curve, searched = values, np.zeros(values.size), values
     levels: list[tuple[float, Level]] = []
-    searched = curve
-    for round_ in range(_MOST_ROUNDS):
+    for _ in range(_MOST_ROUNDS):
         seasons = find_seasons(mended - curve, seen, periods)
-        rest = values - seasons.component - curve
-        fill: Callable[[Array], Array] = np.asarray
-        if gaps.any() and not levels:
-            rest, fill = bridge(rest, gaps), partial(interpolate, holes=gaps)
-        elif gaps.any():
-            filled, background = complete(rest, holes, _reported(levels).background)
-            rest[gaps] = filled[gaps]
-            fill = partial(expected, holes=gaps, weights=background.weights, tolerance=1e-5)
-        outliers = find_outliers(rest, family.fit(rest), judged)
-        holes = gaps | outliers.flagged
-        mended = np.where(outliers.flagged, outliers.cleaned + seasons.component + curve, values)
-        series = outliers.cleaned + fill(curve)
-        if (
-            levels
-            and seen.all()
-            and _same(series - searched, _reported(levels), outliers.background)
-        ):
+        outliers = find_outliers(values - seasons.component - curve, judged)
+        series = outliers.cleaned + curve
+        mended = np.where(outliers.flagged, series + seasons.component, values)
+        if levels and _same(series - searched, _reported(levels), outliers.background):
             break
-        searched, last = series, _reported(levels) if levels else None
-        levels = find_levels(series, outliers.background, seen, fill)
-        level = _reported(levels)
-        curve = level.trend() + level.shifts()
-        if gaps.any():
-            if last and (round_ > 1 or level.sizes.size == last.sizes.size):
-                break
-        elif not round_ and not level.sizes.size and not outliers.flagged.any():
+        searched, levels = series, find_levels(series, outliers.background, seen)
+        curve = _reported(levels).curve()
+        if not curve.any() and not outliers.flagged.any():
             break
     return Search(seasons, outliers, levels, _reported(levels), mended)
+
+
+def _search_with_gaps(values: Array, seen: Mask, judged: Mask, periods: Sequence[float]) -> Search:
+    """The gaps are drawn given the terms, and the terms are found given the draws."""
+    gaps, holes, mended, curve = ~seen, ~seen, values.copy(), np.zeros(values.size)
+    # Draws made before any term is known would take on its trace and hide it. So the start
+    # is from the series with its gaps closed up.
+    component = find_seasons(values, seen, periods).component
+    outliers = find_outliers((values - component)[seen], judged[seen])
+    level = _reported(find_levels(outliers.cleaned, outliers.background, seen[seen]))
+    mended[seen], holes[seen] = outliers.cleaned + component[seen], outliers.flagged
+    curve[seen] = level.curve()
+    curve = interpolate(curve, gaps)
+    pools, closed = pools_for(values.size), level.background
+    weights = pools.spread(
+        np.interp(pools.log_sines, closed.family.pools.log_sines, closed.log_weights)
+    )
+    for _ in range(_MOST_ROUNDS - 1):
+        seasons = find_seasons(mended - curve, seen, periods)
+        rest = values - seasons.component - curve
+        filled, weights = complete(rest, holes, weights)
+        fill = partial(expected, holes=gaps, weights=weights, tolerance=1e-5)
+        outliers = find_outliers(np.where(gaps, filled, rest), judged)
+        mended = np.where(outliers.flagged, outliers.cleaned + curve + seasons.component, values)
+        levels = find_levels(outliers.cleaned + fill(curve), outliers.background, seen, fill)
+        before = level.degree, len(level.dates), holes.sum()
+        level, holes = _reported(levels), gaps | outliers.flagged
+        curve = level.curve()
+        if before == (level.degree, len(level.dates), holes.sum()):
+            break
+    return Search(seasons, outliers, levels, level, mended)
 
 
 def _reported(levels: list[tuple[float, Level]]) -> Level:
@@ -90,5 +103,5 @@ def _same(change: Array, level: Level, background: Background) -> bool:
 
 def _untied(values: Array, seen: Mask) -> Mask:
     """Where most values are one and the same, as with rainfall, only the others show the tails."""
-    apart = seen & (np.abs(values) > 10 * DITHER)
+    apart = seen & (values != 0)
     return apart if apart.sum() < seen.sum() / 2 else seen

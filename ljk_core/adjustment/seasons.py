@@ -37,6 +37,7 @@ def find_seasons(series: Array, seen: Mask, periods: Sequence[float]) -> SeasonF
 def _extended(fit: SeasonFit, periods: Sequence[float]) -> list[Season] | None:
     """The seasons with what needs little evidence added: harmonics, and suggested periods."""
     seasons = [_with_fundamental(fit, each, periods) for each in fit.seasons]
+    seasons = _merged(seasons, fit.n, periods)
     held = len(seasons)
     for period in periods:
         if _is_free(fit, np.array([2 * np.pi / period]), seasons, fundamentals=True)[0]:
@@ -52,23 +53,40 @@ def _extended(fit: SeasonFit, periods: Sequence[float]) -> list[Season] | None:
             added = orders[np.argsort(-margins)[: min(room, (margins > 0).sum())]].tolist()
             seasons[i] = Season(season.frequency, tuple(sorted([*season.harmonics, *added])))
     seasons = [each for each in seasons if each.harmonics]
-    return seasons if seasons != fit.seasons else None
+    return seasons if set(seasons) != set(fit.seasons) else None
 
 
 def _with_fundamental(fit: SeasonFit, season: Season, periods: Sequence[float]) -> Season:
     """The strongest wave of a pattern, which is found first, may be one of its harmonics."""
-    if any(math.isclose(season.period, each) for each in periods):
-        return season
-    most = int(fit.n / season.period / _FEWEST_CYCLES)
-    # A day is a season of its own, not the seventh harmonic of a week.
-    whole = math.isclose(season.period, round(season.period))
-    divisors = np.arange(2, min(most, 4 if whole else MAX_SINUSOIDS) + 1)
+    divisors = np.arange(2, min(int(fit.n / season.period / _FEWEST_CYCLES), MAX_SINUSOIDS) + 1)
     divisors = divisors[_is_free(fit, season.frequency / divisors, fit.seasons)]
     evidence = fit.periodogram.test(season.frequency / divisors)[0]
     passed = divisors[evidence > np.log(divisors**2 / _FALSE_SUGGESTED)].tolist()
-    if not passed:
+    if not passed or _is_own(season, passed[0], periods):
         return season
     return Season(season.frequency / passed[0], (1, *(passed[0] * h for h in season.harmonics)))
+
+
+def _merged(seasons: Sequence[Season], n: int, periods: Sequence[float]) -> list[Season]:
+    """Seasons that have turned out to be harmonics of a slower one join it."""
+    kept: list[Season] = []
+    for season in sorted(seasons, key=lambda each: each.frequency):
+        for i, slower in enumerate(kept):
+            order = round(season.frequency / slower.frequency)
+            apart = abs(order * slower.frequency - season.frequency) * season.harmonics[-1]
+            if apart < 1 / n and not _is_own(season, order, periods):
+                joined = {*slower.harmonics, *(order * h for h in season.harmonics)}
+                kept[i] = Season(slower.frequency, tuple(sorted(joined)))
+                break
+        else:
+            kept.append(season)
+    return kept[::-1]
+
+
+def _is_own(season: Season, order: int, periods: Sequence[float]) -> bool:
+    """A day is a season of its own, not the seventh harmonic of a week."""
+    whole = season.period > 4.5 and math.isclose(season.period, round(season.period))
+    return (whole and order > 4) or any(math.isclose(season.period, each) for each in periods)
 
 
 def _with_new_period(fit: SeasonFit) -> list[Season] | None:

@@ -44,14 +44,15 @@ class Scanner:
 
     def best_addition(
         self, degree: int, dates: Sequence[int], ridge: Array, handicaps: Array
-    ) -> int | None:
-        """The date at which one more shift would gain most. `ridge` has that shift's last."""
+    ) -> tuple[int, float]:
+        """The date at which one more shift gains most, and its gain. Its `ridge` is last."""
         free = self._allowed(self._grid, 0, self._n)
         for date in dates:
             free = free[np.abs(free - date) >= SHORTEST_LEVEL]
         if not free.size:
-            return None
-        return int(free[np.argmax(self._gains(degree, dates, ridge, free) - handicaps[free])])
+            return 0, -np.inf
+        gains = self._gains(degree, dates, ridge, free) - handicaps[free]
+        return int(free[gains.argmax()]), float(gains.max())
 
     def settle(self, degree: int, dates: Sequence[int], ridge: Array) -> tuple[list[int], Array]:
         """Move each shift to its best date between its neighbours.
