@@ -18,6 +18,8 @@ _PLAIN_PRIOR, _AR_PRIOR, _MA_PRIOR, _ARMA_PRIOR, _NOISE_PRIOR = 0.3, 0.25, 0.2, 
 _WANDER_REACH = (2.0, 4.5, 10.0)
 # Its prior probability, without and with shifts that could be dated.
 _WANDER_PRIOR = (0.03, 0.5)
+# No long memory at all is the usual rival, and weighs as much as this stretch of d.
+_NO_MEMORY = 0.3
 _FINER_FROM = 1000
 
 
@@ -35,6 +37,7 @@ class Family:
             cells = np.flatnonzero((low <= grid) & (grid <= high))
             logs = (log_shapes - 2 * np.outer(grid, pools.log_sines))[cells]
             density = np.where(np.abs(grid[cells]) <= 0.5, 1, far)
+            density[grid[cells] == 0] += _NO_MEMORY / step
             blocks.append((cells, logs, prior * density / density.sum()))
 
         for pairs, prior in (

@@ -153,8 +153,11 @@ class SeasonFit:
 
     def _round(self, periods: Sequence[float], errors: Array) -> None:
         for i, (base, error) in enumerate(zip(self._bases, errors, strict=True)):
-            whole = max(round(2 * np.pi / base), 2)
-            for period, reach in [*((each, _TO_SUGGESTED) for each in periods), (whole, _TO_WHOLE)]:
+            choices = [(each, _TO_SUGGESTED) for each in periods]
+            # A period known only to within a unit is near a whole number by chance.
+            if _TO_WHOLE * error * 2 * np.pi / base**2 < 0.25:
+                choices.append((max(round(2 * np.pi / base), 2), _TO_WHOLE))
+            for period, reach in choices:
                 if abs(2 * np.pi / period - base) <= min(reach * error + 1e-12, np.pi / self.n):
                     self._bases[i] = 2 * np.pi / period
                     break

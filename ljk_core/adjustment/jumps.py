@@ -15,6 +15,8 @@ from ljk_core.data.arrays import Array
 
 _LAGS = 3
 _LARGE = 3.3
+# A shift whose score stays in or past this range at the local volatility loses less, or nothing.
+_BEYOND_DOUBT = (5.0, 7.0)
 _NEAREST, _CHANCE_EXCESS = 10, 1.25
 
 
@@ -55,7 +57,7 @@ class Jumps:
             own = self._running[min(date + _LAGS, n)] - self._running[date - 1]
             around = (self._running[high] - self._running[low] - own) / (high - low)
             excess = around / max((self._running[-1] - own) / n, 1e-12 * own, 1e-300)
-            # A score past 6 is beyond doubt at any usual volatility.
-            volatile = min(score**2, 36) / 2 * (1 - 1 / max(excess / _CHANCE_EXCESS, 1))
+            fair = score**2 / max(excess / _CHANCE_EXCESS, 1)
+            volatile = (score**2 - fair) / 2 * float(np.interp(fair**0.5, _BEYOND_DOUBT, (1, 0)))
             total += max(self.handicaps[date], volatile)
         return total

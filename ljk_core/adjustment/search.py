@@ -22,7 +22,7 @@ from ljk_core.data.arrays import Array
 DITHER = 1e-7
 _MOST_ROUNDS = 4
 # A trend or shifts are reported if the probability of having neither is below this.
-_REPORT_BELOW = 0.25
+_REPORT_BELOW = 0.4
 # The level is not sought again for a change in the series with a chi-square below this.
 _NO_CHANGE = 3.0
 

@@ -94,8 +94,8 @@ def _with_new_period(fit: SeasonFit) -> list[Season] | None:
     # So near the Nyquist frequency, a wave cannot be told from its mirror image.
     peaks[peaks > np.pi * (1 - 1 / fit.n)] = np.pi
     evidence, levels = fit.periodogram.test(peaks)
-    # The fine grid holds about n independent chances.
-    passed = evidence > np.log(fit.n / _FALSE_ANYWHERE)
+    # The fine grid holds about 2 n independent chances.
+    passed = evidence > np.log(2 * fit.n / _FALSE_ANYWHERE)
     passed[passed] = _is_free(fit, peaks[passed], fit.seasons)
     if not passed.any():
         return None
