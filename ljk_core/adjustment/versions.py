@@ -9,7 +9,9 @@ import numpy as np
 from ljk_core.adjustment.found import Found
 from ljk_core.adjustment.gaps import draw
 from ljk_core.adjustment.regression import Level
+from ljk_core.adjustment.search import DITHER
 from ljk_core.data.arrays import Array
+from ljk_core.errors import InputError
 
 _MOST_VERSIONS = 3
 # A set of terms gets a version of its own if it has this probability, and if this share of its
@@ -17,7 +19,7 @@ _MOST_VERSIONS = 3
 _LEAST_PROBABILITY, _APART = 0.01, 0.4
 # Probabilities of d below this are too rough to take a ratio of.
 _FLOOR = 1e-3
-_DRAWS = 4
+_DRAWS, _NOTHING_LEFT = 4, 5
 # So few replaced values, as a share of all, leave the spectrum as it was.
 _FEW_HOLES = 0.005
 
@@ -29,14 +31,16 @@ class Version:
     Attributes:
         probability: That the terms are these, or others that say the same about d.
         shifted: The probability, within this version, that the level shifts.
+        trended: The same for a trend.
         rows: The adjusted series, in units of its own; several if its holes were drawn.
         d: A grid of d.
-        factors: What to multiply a posterior density of d by at each of those, because the
-            terms were estimated and not known.
+        factors: What to multiply a posterior density by at each of those d, because the terms
+            were estimated and not known.
     """
 
     probability: float
     shifted: float
+    trended: float
     rows: Array
     d: Array
     factors: Array
@@ -47,7 +51,7 @@ def versions(found: Found) -> list[Version]:
     levels = found.search.levels
     chances = np.array([chance for chance, _ in levels])
     marginals = np.array([level.background.marginal for _, level in levels])
-    shifted = np.array([bool(level.dates) for _, level in levels])
+    kinds = np.array([(bool(level.dates), bool(level.degree)) for _, level in levels])
     leaders = [0]
     while True:
         apart = np.abs(marginals[:, None] - marginals[leaders]).sum(axis=2) / 2
@@ -61,14 +65,20 @@ def versions(found: Found) -> list[Version]:
         share = own / own.sum()
         factors = (share @ marginals + _FLOOR) / (level.if_known().marginal + _FLOOR)
         grid = level.background.family.grid
+        shifted, trended = np.minimum(share @ kinds, 1).tolist()
         rows = _rows(found, level)
-        result.append(Version(float(own.sum()), float(share @ shifted), rows, grid, factors))
+        result.append(Version(float(own.sum()), shifted, trended, rows, grid, factors))
     return result
 
 
 def _rows(found: Found, level: Level) -> Array:
     search, gaps = found.search, np.isnan(found.adjusted)
     series = search.mended - search.seasons.component + search.seasons.overfit() - level.curve()
+    if series[~gaps].std() < _NOTHING_LEFT * DITHER:
+        raise InputError(
+            "The series is a trend, a season, level shifts or outliers and nothing else, so d is "
+            "undefined. Check that the right column was chosen."
+        )
     holes = gaps | search.outliers.flagged
     if not gaps.any() and holes.mean() <= _FEW_HOLES:
         return series[None]

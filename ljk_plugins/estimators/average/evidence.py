@@ -22,6 +22,9 @@ _NOISE_FLOOR = 1e-11
 
 
 class Evidence:
+    # The values of ma that are models of their own; any other is uniform on (-1, 1).
+    fixed: tuple[float, ...] = (0.0,)
+
     def __init__(self, spectrum: Spectrum, n: int) -> None:
         self._spectrum, self._n = spectrum, n
         self._count = float(spectrum.counts.sum())
@@ -33,21 +36,33 @@ class Evidence:
     def __call__(self, d: Array, ma: Array) -> Array:
         """The log of prior times likelihood for each AR order, indexed (order, ma, d)."""
         spectrum = self._spectrum
-        ma_gain = 1 + ma[:, None] ** 2 + 2 * ma[:, None] * self._cosines[1]
-        filtered = spectrum.sums[:, None] * np.exp(np.multiply.outer(spectrum.log_sines, 2 * d))
-        waves = (self._cosines[:, None, :] / ma_gain).reshape(-1, spectrum.sums.size)
-        covariances = (waves @ filtered).reshape(-1, ma.size, d.size)
+        covariances, log_gains = self._filtered(d, ma)
         covariances[0] *= 1 + _NOISE_FLOOR
         steps = np.empty_like(covariances)
         steps[0] = (
             -self._count * np.log(covariances[0])
             + 2 * d * (spectrum.counts @ spectrum.log_sines)
-            - (np.log(ma_gain) @ spectrum.counts)[:, None]
+            - log_gains
         )
         steps[1:] = self._log_bayes_factors(_partial_autocorrelations(covariances))
+        return np.cumsum(steps, axis=0) + self._log_prior(d, ma)
+
+    def _filtered(self, d: Array, ma: Array) -> tuple[Array, Array]:
+        """The autocovariances once d and ma are filtered out, and the MA's summed log-gain."""
+        spectrum = self._spectrum
+        ma_gain = 1 + ma[:, None] ** 2 + 2 * ma[:, None] * self._cosines[1]
+        filtered = spectrum.sums[:, None] * np.exp(np.multiply.outer(spectrum.log_sines, 2 * d))
+        waves = (self._cosines[:, None, :] / ma_gain).reshape(-1, spectrum.sums.size)
+        covariances = (waves @ filtered).reshape(-1, ma.size, d.size)
+        return covariances, (np.log(ma_gain) @ spectrum.counts)[:, None]
+
+    def _log_prior(self, d: Array, ma: Array) -> Array:
         # A model with k coefficients has prior weight k^-0.5, and white noise that of k = 1.
-        log_prior = -0.5 * np.log(np.maximum(self._orders + (ma != 0), 1))
-        return np.cumsum(steps, axis=0) + log_prior[:, :, None]
+        return -0.5 * np.log(np.maximum(self._orders + (ma != 0), 1))[:, :, None]
+
+    def _first_lag_prior(self, k: Array) -> Array | float:
+        """Relative to the uniform density."""
+        return 1.0
 
     def _log_bayes_factors(self, partials: Array) -> Array:
         """For each lag: the prior mean of (1 - 2 k partial + k^2)^-count over its true value k."""
@@ -77,6 +92,7 @@ class Evidence:
         power = np.exp(np.maximum(self._n * np.log(np.abs(k) + 1e-300), -50))
         gains = (1 - np.sign(k) * power) / (1 - k) if self._n % 2 else (1 - power) / (1 - k * k)
         heights = gains * np.exp(-self._count * np.log1p((k - partial) ** 2 / left))
+        heights *= self._first_lag_prior(k)
         return half / 2 * np.einsum("i,i...->...", _WEIGHTS, heights)
 
 

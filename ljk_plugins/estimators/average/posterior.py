@@ -28,34 +28,38 @@ class Posterior:
     masses: Array
     # The probability of each AR order (rows), without and with an MA term (columns).
     orders: Array
+    # The probability of each cell of d (columns), without and with an MA term (rows).
+    parts: Array
+    log_evidence: float
 
     @property
     def centres(self) -> Array:
-        return _centres(self.edges)
+        return centres(self.edges)
 
 
-def posterior(evidence: Evidence) -> Posterior:
+def posterior(evidence: Evidence, ma_cells: int | None = None) -> Posterior:
     """Integrate by the midpoint rule over d and over ma, in cells even in arcsin(ma)."""
     d_edges = np.linspace(LOW, HIGH, _COARSE_D_CELLS + 1)
-    ma_edges = np.linspace(-np.pi / 2, np.pi / 2, _COARSE_MA_CELLS + 1)
-    table = _Table(evidence)
+    ma_edges = np.linspace(-np.pi / 2, np.pi / 2, (ma_cells or _COARSE_MA_CELLS) + 1)
+    table, fixed = _Table(evidence), len(evidence.fixed)
     for rounds_left in range(_MOST_ROUNDS, -1, -1):
-        d = _centres(d_edges)
-        # The first row is for the models with no MA term; where there is one, it is uniform.
-        log_evidence, order_shares = table.at(d, np.append(0.0, np.sin(_centres(ma_edges))))
-        ma_prior = np.append(1.0, np.diff(np.sin(ma_edges)) / 2)
-        d_prior = np.diff(d_edges) * _prior_density(d)
+        d = centres(d_edges)
+        ma = np.append(evidence.fixed, np.sin(centres(ma_edges)))
+        log_evidence, order_shares = table.at(d, ma)
+        ma_prior = np.append(np.ones(fixed), np.diff(np.sin(ma_edges)) / 2)
+        d_prior = np.diff(d_edges) * prior_density(d)
         log_masses = log_evidence + np.log(np.outer(ma_prior, d_prior))
-        log_masses -= _log_sum(log_masses.ravel(), 0)
+        total = float(_log_sum(log_masses.ravel(), 0))
+        log_masses -= total
         finer_d = _split(d_edges, _log_sum(log_masses, 0), _D_TOLERANCE)
-        finer_ma = _split(ma_edges, _log_sum(log_masses[1:], 1), _MA_TOLERANCE)
+        finer_ma = _split(ma_edges, _log_sum(log_masses[fixed:], 1), _MA_TOLERANCE)
         if not rounds_left or finer_d.size + finer_ma.size == d_edges.size + ma_edges.size:
             break
         d_edges, ma_edges = finer_d, finer_ma
     masses = np.exp(log_masses)
     orders = np.einsum("pmd,md->pm", order_shares, masses)
-    orders = np.column_stack([orders[:, 0], orders[:, 1:].sum(axis=1)])
-    return Posterior(d_edges, masses.sum(axis=0), orders)
+    orders, parts = np.add.reduceat(orders, [0, fixed], 1), np.add.reduceat(masses, [0, fixed])
+    return Posterior(d_edges, masses.sum(axis=0), orders, parts, total)
 
 
 class _Table:
@@ -92,7 +96,7 @@ class _Table:
         return np.concatenate([[top + np.log(total)], shares / total])
 
 
-def _prior_density(d: Array) -> Array:
+def prior_density(d: Array) -> Array:
     elsewhere = (1 - _STATIONARY_PROBABILITY) / (HIGH - LOW - 1)
     return np.where(np.abs(d) < 0.5, _STATIONARY_PROBABILITY, elsewhere)
 
@@ -102,7 +106,7 @@ def _log_sum(logs: Array, axis: int) -> Array:
     return np.log(np.exp(logs - top).sum(axis=axis)) + top.squeeze(axis)
 
 
-def _centres(edges: Array) -> Array:
+def centres(edges: Array) -> Array:
     return (edges[:-1] + edges[1:]) / 2
 
 
@@ -117,4 +121,4 @@ def _split(edges: Array, log_masses: Array, tolerance: float) -> Array:
     peaks = np.flatnonzero(hiding)
     for peak in peaks[np.argsort(-own[peaks])][:_PEAKS_FOLLOWED]:
         chosen[max(peak - 1, 0) : peak + 2] = True
-    return np.sort(np.concatenate([edges, _centres(edges)[chosen]]))
+    return np.sort(np.concatenate([edges, centres(edges)[chosen]]))

@@ -1,0 +1,150 @@
+"""`adjust`, and the Adjustment that it returns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ljk_core.adjustment.found import FEWEST_VALUES, find_terms
+from ljk_core.adjustment.wording import describe, joined, term_rows
+from ljk_core.arguments import too_short
+from ljk_core.data.arrays import Array
+from ljk_core.data.series import TimeSeries
+from ljk_core.data.sources import as_time_series, is_labelled
+from ljk_core.data.timeline import INSERTED
+from ljk_core.errors import warn_all
+from ljk_core.results.estimate import to_plain
+from ljk_core.results.text import format_table, wrap
+
+_KINDS = ("trend", "season", "shift", "outlier")
+_MOST_SHOWN = 30
+_WORTH_A_WORD = 0.25
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Adjustment:
+    """A series without its trend, seasons, level shifts and outliers, and what those were.
+
+    Attributes:
+        series: The adjusted series, with the input's index, level and gaps.
+        terms: One row for each term. `kind` is "trend", "season", "shift" or "outlier". `at` is
+            a season's period in observations, an outlier's date, the first date at a shift's
+            new level, or a trend's first date. `size`, with its `std_err`, is a trend's change
+            between its lowest and highest points, a season's amplitude, a shift's height, or an
+            outlier's distance from the value expected.
+        components: What was taken off, one column for each kind. With `series` they add up to
+            the input.
+        remarks: What was found, and what was left in doubt, in sentences.
+    """
+
+    series: pd.Series
+    terms: pd.DataFrame
+    components: pd.DataFrame
+    remarks: tuple[str, ...]
+
+    def summary(self) -> str:
+        """The result as text for a report."""
+        shown = self.terms.head(_MOST_SHOWN).to_dict("list")
+        shown["at"] = [
+            f"period {at:.5g}" if kind == "season" else _date(at)
+            for kind, at in zip(shown["kind"], shown["at"], strict=True)
+        ]
+        hidden = len(self.terms) - _MOST_SHOWN
+        sections = [
+            f"Adjustment of a series, n = {self.series.count()}",
+            "\n".join(map(wrap, self.remarks)),
+            format_table(shown, indent=2) if len(self.terms) else "",
+            f"  and {hidden:,} more" if hidden > 0 else "",
+        ]
+        return "\n\n".join(filter(None, sections))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain values, ready for JSON: dates become text, and missing values None."""
+        terms = [row | {"at": _plain(row["at"])} for row in self.terms.to_dict("records")]
+        return to_plain(
+            {
+                "n": int(self.series.count()),
+                "terms": terms,
+                "remarks": self.remarks,
+                "index": [_plain(label) for label in self.series.index],
+                "series": self.series,
+            }
+        )
+
+    def __str__(self) -> str:
+        return self.summary()
+
+    def __repr__(self) -> str:
+        counts = self.terms["kind"].value_counts(sort=False)
+        found = "".join(f", {kind}s={count}" for kind, count in counts.items())
+        return f"Adjustment(n={self.series.count()}{found or ', no terms'})"
+
+
+def adjust(y: Any) -> Adjustment:
+    """Find a series' trend, seasons, level shifts and outliers, and take them off.
+
+    Each is judged against long and short memory of unknown strength, so the slow swings of a
+    long-memory series are left alone, and so are the extremes of a heavy-tailed one.
+
+    Args:
+        y: A series of at least 16 values. It may have gaps, and its dates suggest periods.
+
+    >>> import numpy as np
+    >>> y = np.random.default_rng(1).standard_normal(300)
+    >>> y[200:] += 3
+    >>> adjust(y).terms[["kind", "at"]]
+        kind   at
+    0  shift  200
+    """
+    series = as_time_series(y)
+    if isinstance(y, pd.Series):
+        return adjust_series(series, y.index)
+    return adjust_series(series, None if is_labelled(y) else pd.RangeIndex(len(y)))
+
+
+def adjust_series(given: TimeSeries, index: pd.Index | None = None) -> Adjustment:
+    """`index` is that of the input before it was sorted and trimmed, to put the result back on."""
+    series = given.on_calendar()
+    if (count := int(np.isfinite(series.values).sum())) < FEWEST_VALUES:
+        raise too_short(count, FEWEST_VALUES, "adjust")
+    warn_all(series.varying().notes)
+    timeline = series.timeline
+    found = find_terms(series.values, timeline.periods)
+    real = timeline._source_rows != INSERTED
+
+    def restored(values: Array) -> Array:
+        if index is None:
+            return values[real]
+        full = np.full(len(index), np.nan)
+        full[timeline._source_rows[real]] = values[real]
+        return full
+
+    labels = given.timeline.labels if index is None else index
+    parts = {kind: restored(found.components.get(kind, np.zeros(len(series)))) for kind in _KINDS}
+    rows = term_rows(found.terms, timeline)
+    terms = pd.DataFrame(rows, columns=["kind", "at", "size", "std_err"], dtype=object)
+    phrases = list(describe(found.terms, timeline).values())
+    remarks = [f"Found {joined(phrases or ['no trend, season, level shift or outlier'])}."]
+    for kind, phrase in describe(found.suspected, timeline).items():
+        if kind not in found.components and found.chances.get(kind, 0) >= _WORTH_A_WORD:
+            remarks.append(
+                f"There may be {phrase}, but memory could have made that too, so it was left in. "
+                f"The probability of a {kind} is {found.chances[kind]:.0%}."
+            )
+    return Adjustment(
+        pd.Series(restored(found.adjusted), labels, name=series.name),
+        terms.astype({"kind": str, "size": float, "std_err": float}),
+        pd.DataFrame(parts, labels),
+        tuple(remarks),
+    )
+
+
+def _date(label: Any) -> str:
+    return f"{label:.7g}" if isinstance(label, float) else str(label).removesuffix(" 00:00:00")
+
+
+def _plain(label: Any) -> Any:
+    return label if isinstance(label, int | float) else _date(label)
