@@ -4,14 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numba
 from numba.core.caching import FunctionCache
 
+_ANY_ORDER = {"contract", "reassoc", "nsz"}
+_njit = partial(numba.njit, error_model="numpy", no_cfunc_wrapper=True)
+
 
 class _OptionalCache(FunctionCache):
     """A cache whose faults cost only the time to compile again."""
+
+    def _index_key(self, sig: Any, codegen: Any) -> Any:
+        # Constants are compiled in, and numba would not notice a change in an imported one.
+        names = self._py_func.__globals__.items()
+        constants = tuple((name, value) for name, value in names if type(value) in (int, float))
+        return super()._index_key(sig, codegen), constants
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
@@ -32,16 +42,26 @@ def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
 
     Division by zero gives inf or NaN, as in numpy, and other threads may run meanwhile.
     """
-    return _compile(function, {"contract"})
+    return _cached(function, {"contract"})
 
 
 def compiled_sums(function: Callable[..., Any]) -> Callable[..., Any]:
     """`compiled` for loops whose sums may be added in any order, which lets them be vectorised."""
-    return _compile(function, {"contract", "reassoc", "nsz"})
+    return _cached(function, _ANY_ORDER)
 
 
-def _compile(function: Callable[..., Any], liberties: set[str]) -> Callable[..., Any]:
-    dispatcher = numba.njit(error_model="numpy", fastmath=liberties, nogil=True)(function)
+def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A part of compiled functions in the same module. It cannot allocate or be called from Python.
+
+    Without reference counts on its arrays, a call costs nothing inside a hot loop.
+    """
+    return _njit(fastmath=_ANY_ORDER, forceinline=True, no_cpython_wrapper=True, _nrt=False)(
+        function
+    )
+
+
+def _cached(function: Callable[..., Any], liberties: set[str]) -> Callable[..., Any]:
+    dispatcher = _njit(fastmath=liberties, nogil=True)(function)
     # Raised if neither the installation nor the user's cache folder can be written to.
     with suppress(RuntimeError, OSError):
         dispatcher._cache = _OptionalCache(function)
