@@ -1,30 +1,27 @@
-"""What the likelihood fits have in common: their report, and the choice of an order."""
+"""What the likelihood methods report about a fit, and when they warn."""
 
 from __future__ import annotations
 
-import dataclasses
-import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from ljk_core import BoundaryWarning, ConvergenceWarning, Estimate, InputError
-from ljk_core.data.arrays import Array
-from ljk_core.errors import Note
-from ljk_core.numerics.likelihood.parameters import Parameters
-from ljk_core.numerics.model.filters import ar_polynomial, ma_polynomial
-from ljk_core.numerics.search.exact_fit import RIVAL_GAP
-from ljk_core.numerics.search.newton import Minimum
+from ljk_core import BoundaryWarning, ConvergenceWarning, Estimate, RangeWarning
+from ljk_core.toolkit import Array, Note
+from ljk_core.toolkit.likelihoods import ArfimaFit
 
-LARGEST_AUTO_ORDER = 2
+# Half the 95% point of chi-squared(1): a mode this close lies in the likelihood interval.
+_RIVAL_GAP = 1.92
+# An AR root r differs from a unit root only at the lowest n (1 - r) / (2 pi) ordinates. With
+# fewer than about twenty of those, a low d and that root mimic a higher d and a smaller root.
+_TRADED_ROOT, _TRADED_SPAN, _TRADED_D = 0.6, 120, 0.0
+# Below this, d and a unit root add up to less than a series that needs differencing would give.
+_D_BESIDE_UNIT_ROOT = -0.15
+
 _INTEGRATED = (
-    "The series may be integrated: difference it and add 1 to d, or use exact_local_whittle."
-)
-_TRADED = (
-    "A large AR root is standing in for a higher d, as often happens when the mean is estimated. "
-    "Look at details['other_modes'], or use the method average."
+    "The series may be integrated: use reml, which allows d up to 1.5, or exact_local_whittle."
 )
 _OVER_DIFFERENCED = (
     "The series may be over-differenced: use its cumulative sum and subtract 1 from d, or use "
@@ -32,154 +29,156 @@ _OVER_DIFFERENCED = (
 )
 
 
-def fit_order(
-    fit: Callable[[Parameters], Estimate], n: int, order: Any, ar: Any, ma: Any
-) -> Estimate:
-    """Fit the order asked for, or with "auto" the one with the lowest BIC."""
-    if not (isinstance(order, str) and order == "auto"):
-        parameters = Parameters.from_options(order, ar, ma)
-        parameters.require_length(n)
-        return fit(parameters)
-    orders = range(LARGEST_AUTO_ORDER + 1)
-    candidates = [
-        Parameters.from_options(each, ar, ma)
-        for each in itertools.product(orders if ar is None else [0], orders if ma is None else [0])
-    ]
-    candidates[0].require_length(n)
-    fits, bics = [fit(candidates[0])], {}
-    for candidate in candidates[1:]:
-        try:
-            candidate.require_length(n)
-            fits.append(fit(candidate))
-        except InputError:
-            bics[f"{candidate.p},{candidate.q}"] = math.nan
-    bics |= {"{},{}".format(*each.options["order"]): each.details["bic"] for each in fits}
-    best = min(fits, key=lambda each: each.details["bic"])
-    return dataclasses.replace(best, details={**best.details, "bic_by_order": bics})
-
-
-def report(
-    n: int,
-    parameters: Parameters,
-    modes: list[Minimum],
-    *,
-    loglik: float,
-    sigma2: float,
-    mean: float,
-    mean_std_err: float,
-    mean_is_known: bool = False,
-) -> Estimate:
-    best = modes[0]
-    d, ar, ma = parameters.at(best.x)
-    variances = parameters.covariance(best.x, best.hessian).diagonal()
-    std_errs = dict(zip(parameters.names, np.sqrt(np.abs(variances)).tolist(), strict=True))
-    notes = _boundary_notes(n, parameters, d, ar, ma, std_errs)
-    rivals = [
-        {"d": parameters.at(each.x)[0], "loglik": loglik - (each.value - best.value)}
-        for each in modes[1:]
-    ]
-    notes += _search_notes(best, d, loglik, rivals, variances)
-    count = len(parameters.names) + 1 + (not mean_is_known)
-    values = {
-        "d": d,
-        **{f"ar{lag}": float(value) for lag, value in enumerate(ar, start=1)},
-        **{f"ma{lag}": float(value) for lag, value in enumerate(ma, start=1)},
-        "mean": mean,
-        "sigma2": sigma2,
+def report(fit: ArfimaFit) -> Estimate:
+    details: dict[str, Any] = {
+        "ar": fit.ar.copy(),
+        "ma": fit.ma.copy(),
+        "mean": fit.mean,
+        "sigma2": fit.sigma2,
+        "loglik": fit.loglik,
+        "aic": fit.aic,
+        "bic": fit.bic,
+        "std_errs": dict(fit.std_errs),
+        "converged": fit.converged,
+        "other_modes": fit.other_modes,
     }
-    std_errs |= {"mean": mean_std_err, "sigma2": sigma2 * math.sqrt(2 / n)}
-    std_errs = {name: std_errs.get(name, math.nan) for name in values}
+    if terms := [*fit.values.items()][sum(fit.order) + 2 : -1]:
+        details["coefficients"] = dict(terms)
+    if fit.bic_by_order:
+        details["bic_by_order"] = fit.bic_by_order
     return Estimate(
-        d,
-        std_errs["d"],
-        options={"order": (parameters.p, parameters.q)},
-        details={
-            "ar": ar,
-            "ma": ma,
-            "mean": mean,
-            "sigma2": sigma2,
-            "loglik": loglik,
-            "aic": 2 * count - 2 * loglik,
-            "bic": count * math.log(n) - 2 * loglik,
-            "std_errs": std_errs,
-            "converged": best.converged,
-            "other_modes": rivals,
-        },
-        notes=list(notes),
+        fit.d,
+        fit.std_errs["d"],
+        options={"order": fit.order},
+        details=details,
+        notes=[*_boundary_notes(fit), *_search_notes(fit), *_range_notes(fit)],
         table={
-            "parameter": list(values),
-            "estimate": list(values.values()),
-            "standard error": list(std_errs.values()),
+            "parameter": list(fit.values),
+            "estimate": list(fit.values.values()),
+            "standard error": list(fit.std_errs.values()),
         },
+        fitted_model=fit,
     )
 
 
-def _boundary_notes(
-    n: int, parameters: Parameters, d: float, ar: Array, ma: Array, std_errs: dict[str, float]
-) -> list[Note]:
-    """Notes on what is at the edge of its range. Standard errors on the edge become NaN."""
-    notes = []
-    room = 0.5 - abs(d)
-    if room < 0.005:
-        std_errs["d"] = math.nan
-        advice = (
-            _INTEGRATED
-            if d > 0
-            else _TRADED
-            if parameters.free[1] and ar.sum() > 0.5
-            else _OVER_DIFFERENCED
-        )
-        notes.append(
-            f"d = {d:.4f} is pressed against the boundary of (-0.5, 0.5), so it has no valid "
-            f"standard error. {advice}"
-        )
-    # The exact likelihood falls away at 0.5, so it stops about one standard error short of it.
-    elif d > 0.49 or (d > 0.45 and room < std_errs["d"]):
-        notes.append(
-            f"d = {d:.4f} is held back by the boundary at 0.5, which also makes its standard "
-            f"error too small. {_INTEGRATED}"
-        )
-    _, free_ar, free_ma = parameters.free
-    ar_roots = np.roots(ar_polynomial(ar)) if free_ar else np.empty(0)
-    ma_roots = np.roots(ma_polynomial(ma)) if free_ma else np.empty(0)
+def _boundary_notes(fit: ArfimaFit) -> Iterator[Note]:
+    ar_roots, ma_roots = _inverse_roots(fit, "ar", -fit.ar), _inverse_roots(fit, "ma", fit.ma)
     # A sample of n values cannot tell a root within about 15 / n of one from a unit root.
-    near = min(max(15 / n, 1e-3), 0.1)
-    if (np.abs(1 - ar_roots) < near).sum() > (np.abs(1 - ma_roots) < near).sum():
-        notes.append(
-            "The AR part has a root next to the boundary at one, which does the work of "
-            f"differencing. {_INTEGRATED}"
-        )
-    elif (np.abs(ar_roots) > 0.999).any():
-        notes.append(
+    near = min(max(15 / fit.nobs, 1e-3), 0.1)
+    has_unit_root = _count_near_one(ar_roots, near) > _count_near_one(ma_roots, near)
+    span = min(_TRADED_SPAN / fit.nobs, 1 - _TRADED_ROOT)
+    is_traded = (
+        "d" in fit.estimated
+        and fit.d < (_D_BESIDE_UNIT_ROOT if has_unit_root else _TRADED_D)
+        and (has_unit_root or _count_near_one(ar_roots, span) > _count_near_one(ma_roots, span))
+    )
+    texts = [_note_on_d(fit, is_traded)]
+    if has_unit_root and not is_traded:
+        texts.append(_unit_root_note(fit))
+    elif is_traded:
+        texts.append(_traded_note(fit, min(ar_roots, key=lambda root: abs(1 - root)).real))
+    elif any(abs(root) > 0.999 for root in ar_roots):
+        texts.append(
             "The AR part has a root on the boundary of stationarity. Remove any cycle or "
             "seasonal pattern, or use a smaller order."
         )
-    if (np.abs(ma_roots) > 0.999).any():
-        std_errs |= {f"ma{lag + 1}": math.nan for lag in range(free_ma)}
-        notes.append(
+    if "ma1" in fit.at_boundary:
+        texts.append(
             "The MA part has a root on the boundary of invertibility, where standard errors are "
             "unreliable. The order may be too large, or the series over-differenced."
         )
-    return [Note(each, BoundaryWarning) for each in notes]
+    return (Note(each, BoundaryWarning) for each in texts if each)
 
 
-def _search_notes(
-    best: Minimum, d: float, loglik: float, rivals: list[dict[str, float]], variances: Array
-) -> list[Note]:
-    notes = []
-    if not best.converged:
-        notes.append("The search for the maximum did not converge. Try a smaller order.")
-    elif np.isnan(variances).any():
-        notes.append(
-            "The likelihood is flat at its maximum, so there are no standard errors. "
-            "Try a smaller order."
+def _note_on_d(fit: ArfimaFit, is_traded: bool) -> str:
+    d, top = fit.d, 1.5 if _may_integrate(fit) else 0.5
+    too_high = (
+        "Difference the series and add 1 to d, or use exact_local_whittle."
+        if _may_integrate(fit)
+        else _INTEGRATED
+    )
+    if "d" in fit.at_boundary:
+        advice = too_high if d > 0 else "" if is_traded else _OVER_DIFFERENCED
+        return (
+            f"d = {d:.4f} is pressed against the boundary of (-0.5, {top}), so it has no valid "
+            f"standard error. {advice}".rstrip()
         )
-    for rival in rivals:
-        if loglik - rival["loglik"] < RIVAL_GAP and abs(rival["d"] - d) > 0.05:
-            notes.append(
-                f"A rival mode at d = {rival['d']:.3f} is only {loglik - rival['loglik']:.2f} "
-                "lower in log-likelihood; the standard error does not reflect it. "
-                "The method average weighs both."
+    # The exact likelihood falls away at the top, so it stops about one standard error short of it.
+    if "d" in fit.estimated and top - d < max(0.01, min(fit.std_errs["d"], 0.05)):
+        return (
+            f"d = {d:.4f} is held back by the boundary at {top}, which also makes its standard "
+            f"error too small. {too_high}"
+        )
+    return ""
+
+
+def _unit_root_note(fit: ArfimaFit) -> str:
+    subject = "The AR part has a root next to the boundary at one"
+    if not _may_integrate(fit):
+        advice = _INTEGRATED
+        return f"{subject}, which does the work of differencing. {advice}"
+    return (
+        f"{subject}, which does the work of 1 in d: the series behaves like one with d = "
+        f"{fit.d + 1:.2f} and one AR term fewer. Try that order, and rely on the interval rather "
+        "than on d and its standard error."
+    )
+
+
+def _traded_note(fit: ArfimaFit, root: float) -> str:
+    subject = (
+        f"A low d ({fit.d:.2f}) may have been traded for a large AR root ({root:.2f}): at this "
+        "length they mimic a higher d with a smaller root"
+    )
+    if fit.likelihood == "restricted":
+        return f"{subject}. Rely on the interval rather than on d and its standard error."
+    return (
+        f"{subject}, and the standard error does not allow for that. Use reml, which is less "
+        "prone to it and has an interval that covers."
+    )
+
+
+def _search_notes(fit: ArfimaFit) -> Iterator[Note]:
+    searched = fit.estimated[: fit.estimated.index("mean" if "mean" in fit.estimated else "sigma2")]
+    if not fit.converged:
+        text = "The search for the maximum did not converge. Try a smaller order."
+        yield Note(text, ConvergenceWarning)
+    elif any(math.isnan(fit.std_errs[name]) for name in searched if name not in fit.at_boundary):
+        text = "The likelihood is flat at its maximum, so there are no standard errors."
+        yield Note(f"{text} Try a smaller order.", ConvergenceWarning)
+    for rival in fit.other_modes:
+        if (gap := fit.loglik - rival["loglik"]) < _RIVAL_GAP and abs(rival["d"] - fit.d) > 0.05:
+            remedy = (
+                "The interval covers both."
+                if fit.likelihood == "restricted"
+                else "The interval of reml covers both, and the method average weighs them."
+            )
+            yield Note(
+                f"A rival mode at d = {rival['d']:.3f} is only {gap:.2f} lower in log-likelihood; "
+                f"the standard error does not reflect it. {remedy}",
+                ConvergenceWarning,
             )
             break
-    return [Note(each, ConvergenceWarning) for each in notes]
+
+
+def _range_notes(fit: ArfimaFit) -> Iterator[Note]:
+    if fit.d >= 0.5:
+        yield Note(
+            f"d = {fit.d:.3f} is 0.5 or more, so the fitted model is not stationary, and its "
+            "'mean' is the level that the series starts from. The fit is valid there.",
+            RangeWarning,
+        )
+
+
+def _may_integrate(fit: ArfimaFit) -> bool:
+    return fit.likelihood == "restricted" and "mean" in fit.estimated
+
+
+def _inverse_roots(fit: ArfimaFit, part: str, lags: Array) -> list[complex]:
+    """Of 1 + lags[0] B + ..., if that part was estimated."""
+    if f"{part}1" not in fit.estimated:
+        return []
+    return list((-lags if lags.size == 1 else np.roots([1, *lags])).tolist())
+
+
+def _count_near_one(roots: list[complex], distance: float) -> int:
+    return sum(abs(1 - root) < distance for root in roots)

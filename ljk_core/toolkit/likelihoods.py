@@ -2,13 +2,79 @@
 
 from __future__ import annotations
 
-from typing import Any
+import re
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ljk_core.data.arrays import Array
-from ljk_core.numerics.likelihood import whittle
+from ljk_core.arguments import as_choice, as_number
+from ljk_core.data.arrays import Array, as_vector
+from ljk_core.data.timeline import Timeline
+from ljk_core.errors import InputError
 from ljk_core.numerics.likelihood.parameters import Parameters
+from ljk_core.numerics.likelihood.regression import Regression
+from ljk_core.numerics.likelihood.terms import Terms
+from ljk_core.numerics.search.arma import fit_rows
+from ljk_core.numerics.search.orders import candidate_orders, is_auto
+from ljk_core.numerics.search.solution import LIKELIHOODS, solve
+from ljk_core.results.fitted import ArfimaFit
+
+
+def fit_arfima(
+    y: ArrayLike,
+    order: tuple[int, int] | Literal["auto"] = (0, 0),
+    *,
+    likelihood: Literal["exact", "restricted", "whittle"] = "exact",
+    d: float | None = None,
+    ar: Sequence[float] | None = None,
+    ma: Sequence[float] | None = None,
+    mean: float | None = None,
+    exog: Any = None,
+    trend: Literal["linear", "quadratic"] | None = None,
+    season: float | Sequence[float] | None = None,
+    timeline: Timeline | None = None,
+) -> ArfimaFit:
+    """Fit a regression with ARFIMA(p, d, q) errors. It raises no warning.
+
+    Args:
+        y: The values in time order, with NaN for those missing.
+        order: The numbers of AR and MA coefficients, or "auto" to choose each, up to 2, by BIC.
+        likelihood: The restricted one allows d up to 1.5 unless `mean` is given, and the others
+            up to 0.5. Whittle's takes no gaps, regressors, trend or season.
+        d, ar, ma, mean: Known values, which are held. Known coefficients set their own order.
+        exog: Regressors, one in each column.
+        trend: A polynomial in time, which counts from zero at the first value.
+        season: A period in observations, or several.
+        timeline: The series' times, to match `exog` with and to label residuals and forecasts.
+
+    >>> import ljk_core as ljk
+    >>> round(fit_arfima(ljk.load_example("nile"), likelihood="restricted").d, 3)
+    0.406
+    """
+    y, likelihood = as_vector(y).copy(), as_choice("likelihood", likelihood, LIKELIHOODS)
+    timeline = timeline or Timeline(y.size)
+    if timeline.n != y.size:
+        raise InputError(f"The timeline has {timeline.n:,} times but y has {y.size:,} values.")
+    integrated = likelihood == "restricted" and mean is None
+    d = None if d is None else _held_d(d, integrated)
+    candidates = [
+        Parameters.from_options(each, ar, ma, d, integrated)
+        for each in candidate_orders(order, ar, ma)
+    ]
+    terms = Terms.from_options(y, timeline, mean, trend, season, exog)
+    _require_distinct(terms)
+    count, regressors = np.count_nonzero(~np.isnan(y)), len(terms.names) - (mean is None)
+    if likelihood == "whittle" and (regressors or count < y.size):
+        raise InputError(
+            "The Whittle likelihood takes no gaps, regressors, trend or season. "
+            "Use the exact or the restricted one."
+        )
+    candidates[0].require_length(int(count), regressors)
+    solution = solve(Regression(y, terms), likelihood, candidates, is_auto(order))
+    return ArfimaFit(solution, y, terms, timeline)
 
 
 def check_order(order: Any, n: int, ar: Any = None, ma: Any = None) -> tuple[int, int]:
@@ -26,7 +92,25 @@ def fit_arma(y: Array, order: tuple[int, int]) -> tuple[Array, Array]:
 
     This is the quick step for an iteration: it has no standard errors and compiles nothing.
     """
-    if y.ndim == 1:
-        return whittle.fit_arma(y, order)
-    ar, ma = zip(*(whittle.fit_arma(row, order) for row in y), strict=True)
-    return np.array(ar), np.array(ma)
+    ar, ma = fit_rows(np.atleast_2d(y), *check_order(order, y.shape[-1]))
+    return (ar[0], ma[0]) if y.ndim == 1 else (ar, ma)
+
+
+def _held_d(value: Any, integrated: bool) -> float:
+    d = as_number("d", value, -1, 1.5)
+    if d >= 0.5 and not integrated:
+        raise InputError(
+            f"d={d:g} is not stationary, and this likelihood needs d < 0.5. The restricted "
+            "likelihood (the method reml, with the mean estimated) takes d up to 1.5."
+        )
+    return d
+
+
+def _require_distinct(terms: Terms) -> None:
+    counts = Counter(terms.names) if terms.exog_names else {}
+    for name in terms.exog_names:
+        if counts[name] > 1 or re.fullmatch(r"d|mean|sigma2|(ar|ma)[1-9]\d?", name):
+            raise InputError(
+                f"The regressor {name!r} has the name of another regressor or of a parameter of "
+                "the model. Rename that column of exog."
+            )

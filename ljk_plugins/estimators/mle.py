@@ -2,53 +2,47 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
+from typing import Any, Literal
 
 from ljk_core import Estimate, Estimator
-from ljk_core.arguments import as_number
-from ljk_core.data.arrays import Array, standardize
-from ljk_core.numerics.likelihood.exact import Likelihood
-from ljk_core.numerics.likelihood.parameters import Parameters
-from ljk_core.numerics.search.exact_fit import exact_modes
-from ljk_plugins.parametric import fit_order, report
+from ljk_core.toolkit import Array, Timeline
+from ljk_core.toolkit.likelihoods import fit_arfima
+from ljk_plugins.parametric import report
 
 
 def mle(
     y: Array,
-    order: tuple[int, int] | str = (0, 0),
+    order: tuple[int, int] | Literal["auto"] = (0, 0),
     ar: Sequence[float] | None = None,
     ma: Sequence[float] | None = None,
     mean: float | None = None,
+    d: float | None = None,
+    exog: Any = None,
+    trend: Literal["linear", "quadratic"] | None = None,
+    season: float | Sequence[float] | None = None,
+    *,
+    timeline: Timeline | None = None,
 ) -> Estimate:
     """Exact Gaussian maximum likelihood for ARFIMA(p, d, q).
 
-    Maximises -n/2 log((y - mean)' G^-1 (y - mean)) - 1/2 log det G over d in (-0.5, 0.5) and
-    the stationary, invertible coefficients. `ar`, `ma` and `mean` hold those at known values;
-    `order="auto"` picks p and q, each up to 2, by BIC.
+    Maximises -n/2 log((y - X b)' G^-1 (y - X b)) - 1/2 log det G over d in (-0.5, 0.5), the
+    stationary, invertible coefficients, and the terms b of the mean. The series may have gaps.
+
+    Args:
+        order: The numbers (p, q) of AR and MA coefficients, or "auto" to choose each, up to 2,
+            by BIC.
+        ar: Known AR coefficients, which are held and set p.
+        ma: Known MA coefficients, which are held and set q.
+        mean: A known constant, which is held.
+        d: A known d, such as another method's estimate, which is held.
+        exog: Regressors, one in each column; matched by index, or else by position.
+        trend: A polynomial in time, which counts from zero at the first value.
+        season: A period in observations, whole or not, or several.
     """
-    n, estimate_mean = y.size, mean is None
-    known_mean = None if mean is None else as_number("mean", mean)
-
-    def fit(parameters: Parameters) -> Estimate:
-        centred, centre, unit = standardize(y, known_mean)
-        likelihood, scale = Likelihood(centred), float(unit)
-        modes = exact_modes(likelihood, parameters, estimate_mean)
-        forms = likelihood.forms(*parameters.at(modes[0].x))
-        variance = float(forms.sum_of_squares(estimate_mean)) / n
-        mean_std_err = scale * math.sqrt(variance / forms.ones_ones)
-        return report(
-            n,
-            parameters,
-            modes,
-            loglik=-modes[0].value - n * math.log(scale),
-            sigma2=variance * scale * scale,
-            mean=float(centre + estimate_mean * scale * forms.mean),
-            mean_std_err=mean_std_err if estimate_mean else math.nan,
-            mean_is_known=not estimate_mean,
-        )
-
-    return fit_order(fit, n, order, ar, ma)
+    known: dict[str, Any] = {"d": d, "ar": ar, "ma": ma, "mean": mean}
+    terms: dict[str, Any] = {"exog": exog, "trend": trend, "season": season, "timeline": timeline}
+    return report(fit_arfima(y, order, likelihood="exact", **known, **terms))
 
 
-ESTIMATOR = Estimator("mle", mle, bias_order=1, parametric=True)
+ESTIMATOR = Estimator("mle", mle, bias_order=1, parametric=True, gaps=True, dated=True)

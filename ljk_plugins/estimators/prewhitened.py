@@ -9,21 +9,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ljk_core import BoundaryWarning, Estimate, Estimator
-from ljk_core.arguments import as_number
-from ljk_core.data.arrays import Array, standardize
-from ljk_core.errors import Note
-from ljk_core.numerics.likelihood.exact import Likelihood
-from ljk_core.numerics.likelihood.parameters import Parameters
-from ljk_core.numerics.model.filters import (
-    Coefficients,
-    ar_polynomial,
+from ljk_core import Arfima, BoundaryWarning, Estimate, Estimator
+from ljk_core.toolkit import (
+    Array,
+    Batch,
+    Note,
+    arma_residuals,
+    as_number,
+    check_order,
     fractional_difference,
-    lag_filter,
-    ma_polynomial,
+    progress,
+    standardize,
 )
-from ljk_core.numerics.search.exact_fit import exact_modes
-from ljk_core.results.estimate import Batch
+from ljk_core.toolkit.likelihoods import ArfimaFit, fit_arfima
 from ljk_plugins.line_search import minimize_over_d
 
 _LOW, _HIGH = -1.0, 2.0
@@ -53,39 +51,44 @@ def prewhitened(
 
     The ARMA model is fitted to the raw series by exact likelihood, unless `ar` and `ma` give
     it. d minimises the sum of squares of the fractionally differenced residuals.
+
+    Args:
+        order: The numbers (p, q) of AR and MA coefficients.
+        ar: Known AR coefficients, which are held and set p.
+        ma: Known MA coefficients, which are held and set q.
+        mean: A known mean, in place of the sample mean.
     """
-    parameters, known_mean = _checked(y.size, order, ar, ma, mean)
-    centred, centre, scale = standardize(y, known_mean)
-    x = np.empty(0)
-    if any(parameters.free):
-        x = exact_modes(Likelihood(centred), parameters, known_mean is None)[0].x
-    _, fitted_ar, fitted_ma = parameters.at(x)
-    residuals = _residuals(centred, fitted_ar, fitted_ma)
+    order, mean, known = _checked(y.size, order, ar, ma, mean)
+    centred, centre, scale = standardize(y, mean)
+    model = known or _fitted_arma(y, order, ar, ma, mean)
+    residuals = arma_residuals(centred, model.ar, model.ma)
     d = _least_squares_d(residuals[None])
     variance = float(np.mean(fractional_difference(residuals, d[0]) ** 2))
-    notes: list[str] = [note for note, count in _notes(d) if count]
     return Estimate(
         float(d[0]),
-        math.nan if x.size else float(_std_err(d, y.size)[0]),
-        options={"order": (parameters.p, parameters.q)},
+        float(_std_err(d, y.size)[0]) if known else math.nan,
+        options={"order": order},
         details={
-            "ar": fitted_ar,
-            "ma": fitted_ma,
+            "ar": np.array(model.ar),
+            "ma": np.array(model.ma),
             "mean": float(centre),
             "sigma2": variance * float(scale) * float(scale),
         },
-        notes=[*notes, _ABSORBED] if x.size else notes,
+        notes=[note for note, rows in _notes(d, known) if rows[0]],
     )
 
 
-def _checked(n: int, order: Any, ar: Any, ma: Any, mean: Any) -> tuple[Parameters, float | None]:
-    parameters = Parameters.from_options(order, ar, ma, d=0.0)
-    parameters.require_length(n)
-    return parameters, None if mean is None else as_number("mean", mean)
+def _checked(
+    n: int, order: Any, ar: Any, ma: Any, mean: Any
+) -> tuple[tuple[int, int], float | None, Arfima | None]:
+    """The order, the mean, and the ARMA model if none of it is left to estimate."""
+    order, given = check_order(order, n, ar, ma), Arfima(0, ar, ma)
+    known = given if order == (len(given.ar), len(given.ma)) else None
+    return order, None if mean is None else as_number("mean", mean), known
 
 
-def _residuals(centred: Array, ar: Coefficients, ma: Coefficients) -> Array:
-    return lag_filter(ar_polynomial(ar), ma_polynomial(ma), centred)
+def _fitted_arma(y: Array, order: Any, ar: Any, ma: Any, mean: float | None) -> ArfimaFit:
+    return fit_arfima(y, order, d=0.0, ar=ar, ma=ma, mean=mean)
 
 
 def _least_squares_d(residuals: Array) -> Array:
@@ -101,20 +104,25 @@ def _std_err(d: Array, n: int) -> Array:
     return np.where((d > _LOW) & (d < 0.5), ((n - lags) / lags**2).sum() ** -0.5, np.nan)
 
 
-def _notes(d: Array) -> list[tuple[str, int]]:
+def _notes(d: Array, known: Arfima | None) -> list[tuple[str, NDArray[np.bool_]]]:
     return [
-        (_AT_EDGE, int(np.isin(d, (_LOW, _HIGH)).sum())),
-        (_NOT_STATIONARY, int((d >= 0.5).sum())),
+        (_AT_EDGE, (d == _LOW) | (d == _HIGH)),
+        (_NOT_STATIONARY, d >= 0.5),
+        (_ABSORBED, np.full(d.size, known is None)),
     ]
 
 
-def _vectorized(rows: Array, order: Any, ar: Any, ma: Any, mean: Any) -> Batch | None:
-    parameters, known_mean = _checked(rows.shape[1], order, ar, ma, mean)
-    if any(parameters.free):
-        return None
-    centred = standardize(rows, known_mean)[0]
-    d = _least_squares_d(_residuals(centred, parameters.ar or (), parameters.ma or ()))
-    return Batch.normal(d, lambda: _std_err(d, rows.shape[1]), _notes(d))
+def _vectorized(rows: Array, order: Any, ar: Any, ma: Any, mean: Any) -> Batch:
+    order, mean, known = _checked(rows.shape[1], order, ar, ma, mean)
+    centred = standardize(rows, mean)[0]
+    if known:
+        d = _least_squares_d(arma_residuals(centred, known.ar, known.ma))
+        return Batch(d, lambda: _std_err(d, rows.shape[1]), _notes(d, known))
+    for y, row in zip(progress(rows, "prewhitened"), centred, strict=True):
+        fit = _fitted_arma(y, order, ar, ma, mean)
+        row[:] = arma_residuals(row, fit.ar, fit.ma)
+    d = _least_squares_d(centred)
+    return Batch(d, notes=_notes(d, None))
 
 
 ESTIMATOR = Estimator(

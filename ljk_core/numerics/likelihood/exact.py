@@ -1,8 +1,8 @@
-"""The exact Gaussian ARFIMA likelihood, with no n-by-n matrix.
+"""The exact Gaussian likelihood of a regression with ARFIMA errors, with no n-by-n matrix.
 
-Short series take the Schur recursion. Long ones take an O(n log n) route that is exact too: the
-ARMA filter turns the series into fractional noise, which one convolution whitens, and the p + q
-values lost at the start come back as a small correction.
+From d = 0.5 on, the errors are the cumulative sum from zero of a model with d - 1, and the
+constant is the level that they start from. The restricted likelihood is the same either way
+wherever both exist, so it is one smooth function of d.
 """
 
 from __future__ import annotations
@@ -11,125 +11,134 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-import scipy.linalg
+from numpy.typing import NDArray
+from scipy.linalg.lapack import dtrtri
 
 from ljk_core.data.arrays import Array
-from ljk_core.numerics.model.autocovariance import (
-    autocovariance,
-    cross_covariance,
-    first_autocovariances,
-)
-from ljk_core.numerics.model.filters import (
-    Coefficients,
-    ar_polynomial,
-    continue_recursion,
-    lag_filter,
-    ma_polynomial,
-)
-from ljk_core.numerics.model.fractional_noise import NoiseFactor
+from ljk_core.numerics.likelihood.convolution import covariance_forms
+from ljk_core.numerics.likelihood.regression import Regression
+from ljk_core.numerics.model.simulation import batches
 
-LONGEST_RECURSION = 1000
-# The recursion gets the unit innovation variance as a difference of autocovariances, and loses
-# as many digits as they have. The other route does not.
-_LARGEST_RECURSION_VARIANCE = 1e3
-# Too small to matter, but it keeps a dying recursion out of the slow subnormal numbers.
-_TRICKLE = 1e-100
+# The recursions get the unit innovation variance as a difference of autocovariances, and lose
+# as many digits as those have. The convolution does not, and so takes over from here.
+_WORST_CONDITION = 1e3
+# The variance is infinite at d = 0.5, so a search turns to the differences a little earlier.
+_DIFFERENCED_FROM = 0.45
 
 
-class Forms(NamedTuple):
-    """All that the likelihood needs of the covariance matrix G; NaN if G is singular."""
+class Estimates(NamedTuple):
+    """What goes with the best d, ar and ma, in the series' own units."""
 
-    log_det: float
-    ones_ones: float
-    ones_y: float
-    y_y: float
-
-    @property
-    def mean(self) -> float:
-        """The generalised least-squares mean."""
-        return self.ones_y / self.ones_ones if self.ones_ones > 0 else math.nan
-
-    def sum_of_squares(self, estimate_mean: bool) -> float:
-        return self.y_y - self.ones_y * self.mean if estimate_mean else self.y_y
-
-    def profile_loglik(self, n: int, estimate_mean: bool) -> float:
-        """The log-likelihood at the best variance, constants included."""
-        squares = self.sum_of_squares(estimate_mean)
-        if not squares > 0:
-            return -math.inf
-        return -0.5 * (n * (math.log(2 * math.pi * squares / n) + 1) + self.log_det)
-
-
-_SINGULAR = Forms(math.nan, math.nan, math.nan, math.nan)
+    coefficients: Array
+    # R such that R R' is the covariance of the coefficients.
+    covariance_root: Array
+    deviation: float
+    # Whether the constant is the level that the errors start from, rather than their mean.
+    integrated: bool = False
 
 
 class Likelihood:
-    """The forms of one centred series under any number of models."""
+    """The likelihood of one series under any number of models, one in each row of d, ar and ma."""
 
-    def __init__(self, y: Array) -> None:
-        self.y = y
-        self._factor: NoiseFactor | None = None
+    def __init__(self, regression: Regression, restricted: bool = False) -> None:
+        self.regression, self.restricted = regression, restricted
+        self.degrees_of_freedom = free = regression.count - restricted * (len(regression.rows) - 1)
+        self.may_integrate = restricted and regression.terms.mean is None
+        self._constant = free * (0.5 * math.log(2 * math.pi * math.e / free))
+        # What `cost` leaves out, so that its differences keep their digits at any scale.
+        self.offset = free * math.log(regression.scale)
+        self._space = np.empty(0)
 
-    def forms(self, d: float, ar: Coefficients, ma: Coefficients) -> Forms:
-        n = self.y.size
-        try:
-            if n <= max(LONGEST_RECURSION, len(ar)):
-                lags = autocovariance(d, ar, ma, n)
-                if lags[0] <= _LARGEST_RECURSION_VARIANCE or n <= len(ar):
-                    return self.by_recursion(lags)
-            return self.by_convolution(d, ar, ma)
-        except np.linalg.LinAlgError:
-            return _SINGULAR
+    def cost(self, d: Array, ar: Array, ma: Array) -> Array:
+        """Minus the log-likelihood of the scaled series, at its best coefficients and variance."""
+        log_dets, roots = self._factors(d, ar, ma, self._integrated(d, ar, _DIFFERENCED_FROM))
+        logs = np.log(roots.diagonal(axis1=1, axis2=2))
+        cost = self._constant + self.degrees_of_freedom * logs[:, -1] + 0.5 * log_dets
+        if self.restricted:
+            cost += logs[:, :-1].sum(axis=1)
+        return np.fmin(cost, math.inf)
 
-    def by_recursion(self, autocovariances: Array) -> Forms:
-        from ljk_core.numerics.model.toeplitz import schur_forms
+    def estimates(self, d: float, ar: Array, ma: Array) -> Estimates:
+        integrated = self._integrated(np.array([d]), ar[None], 0.5)
+        root = self._factors(np.array([d]), ar[None], ma[None], integrated)[1][0]
+        deviation = root[-1, -1] / math.sqrt(self.degrees_of_freedom)
+        loadings, spread = least_squares(root)
+        coefficients, covariance_root = self.regression.coefficients(loadings, deviation * spread)
+        deviation = float(deviation) * self.regression.scale
+        return Estimates(coefficients, covariance_root, deviation, bool(integrated[0]))
 
-        return Forms(*schur_forms(autocovariances, self.y))
+    def _integrated(self, d: Array, ar: Array, least_d: float) -> NDArray[np.bool_]:
+        """Which models to take as cumulative sums.
 
-    def by_convolution(self, d: float, ar: Coefficients, ma: Coefficients) -> Forms:
-        q = len(ma)
-        if not q:
-            log_det, gram = self._gram(d, ar, self.y[None], with_ones=True)
-            return Forms(log_det, gram[0, 0], gram[0, 1], gram[1, 1])
-        # y = ma(B) x fixes x up to its q values before the sample, which are integrated out.
-        log_det, gram = self._gram(d, ar, self._undo_moving_average(ma), with_ones=False)
-        root = np.linalg.cholesky(gram[:q, :q])
-        explained = np.linalg.solve(root, gram[:q, q:])
-        rest = gram[q:, q:] - explained.T @ explained
-        log_det += 2 * np.log(root.diagonal()).sum()
-        return Forms(log_det, rest[0, 0], rest[0, 1], rest[1, 1])
+        An AR root that the series cannot tell from one makes the variance vast at a lower d too.
+        """
+        if not self.may_integrate:
+            return np.zeros(d.size, bool)
+        is_unit_root = ar.sum(axis=1) > 1 - min(1e-3, 0.1 / self.regression.n)
+        return d >= np.where(is_unit_root, 0.1, least_d)
 
-    def _undo_moving_average(self, ma: Coefficients) -> Array:
-        """Rows of x: for each unit starting value, for a series of ones, and for y."""
-        n, q, polynomial = self.y.size, len(ma), ma_polynomial(ma)
-        rows = np.zeros((q + 2, n + q))
-        for row, start in enumerate(np.eye(q)):
-            rows[row] = continue_recursion(polynomial, start, np.full(n, _TRICKLE))
-        rows[q:, q:] = lag_filter(np.ones(1), polynomial, np.stack([np.ones(n), self.y]))
-        return rows
+    def _factors(
+        self, d: Array, ar: Array, ma: Array, integrated: NDArray[np.bool_]
+    ) -> tuple[Array, Array]:
+        """log det G and the Cholesky factor of rows G^-1 rows'; NaN where there is none."""
+        from ljk_core.numerics.likelihood import factors, realisation, recursions
 
-    def _gram(
-        self, d: float, ar: Coefficients, rows: Array, with_ones: bool
-    ) -> tuple[float, Array]:
-        """log det G and rows G^-1 rows' under ARFIMA(p, d, 0), after a row of ones if asked."""
-        p, length = len(ar), rows.shape[1]
-        if self._factor is None or (self._factor.d, self._factor.n) != (d, length - p):
-            self._factor = NoiseFactor(d, length - p)
-        factor, polynomial = self._factor, ar_polynomial(ar)
-        to_whiten = [*lag_filter(polynomial, np.ones(1), rows)[:, p:]]
-        if p:
-            cross = cross_covariance(d, ar, length + 1)
-            to_whiten += [cross[p - i : length - i] for i in range(p)]
-        white, first = factor.whiten(np.array(to_whiten)), rows[:, :p]
-        if with_ones:
-            white = np.vstack([polynomial.sum() * factor.whitened_ones, white])
-            first = np.vstack([np.ones(p), first])
-        products = np.einsum("it,jt->ij", white, white)
-        if not p:
-            return factor.log_det, products
-        # The first p values, given all of the noise that follows them.
-        covariance = scipy.linalg.toeplitz(first_autocovariances(ar, cross)[:p])
-        root = np.linalg.cholesky(covariance - products[-p:, -p:])
-        errors = np.linalg.solve(root, first.T - products[-p:, :-p])
-        log_det = factor.log_det + 2 * np.log(root.diagonal()).sum()
-        return log_det, products[:-p, :-p] + errors.T @ errors
+        regression = self.regression
+        if regression.observed is None and 0 < np.count_nonzero(integrated) < d.size:
+            parts = (integrated, ~integrated)
+            both = [self._factors(d[part], ar[part], ma[part], integrated[part]) for part in parts]
+            order = np.argsort(np.argsort(~integrated, kind="stable"))
+            log_dets, roots = (np.concatenate(each)[order] for each in zip(*both, strict=True))
+            return log_dets, roots
+
+        (count, n), d = regression.rows.shape, d - integrated
+        rates, states, conditions = realisation.realise(d, ar, ma, n)
+        log_dets, roots = np.zeros(d.size), np.zeros((d.size, count, count))
+        is_differenced = regression.observed is None and integrated[0]
+        rows = regression.differences if is_differenced else regression.rows
+        if regression.observed is None and conditions.min() > _WORST_CONDITION:
+            log_dets += math.nan
+        else:
+            for part in batches(d.size, rows.size):
+                errors, variances = self._scratch(part.stop - part.start)
+                arguments = (rates, ar[part], states[part], rows, errors, variances)
+                if regression.observed is None:
+                    recursions.filter_complete(*arguments)
+                else:
+                    recursions.filter_with_gaps(*arguments, regression.observed, integrated[part])
+                    errors *= regression.observed
+                    np.copyto(variances, 1.0, where=~regression.observed)
+                factors.factorise(errors, variances, log_dets[part], roots[part])
+        # Zero times NaN is NaN, so this finds the failures too.
+        if not (conditions + 0 * log_dets).max() <= _WORST_CONDITION:
+            for i in np.flatnonzero(np.isnan(log_dets) | (conditions > _WORST_CONDITION)):
+                if regression.observed is None:
+                    log_dets[i], roots[i] = _by_convolution(float(d[i]), ar[i], ma[i], rows)
+                elif math.isnan(log_dets[i]):
+                    roots[i] = math.nan
+        return log_dets, roots
+
+    def _scratch(self, models: int) -> tuple[Array, Array]:
+        """Room for errors and variances. Fresh memory costs as much as filling it."""
+        count, n = self.regression.rows.shape
+        if self._space.size < (size := models * (count + 1) * n):
+            self._space = np.empty(size)
+        errors, variances = self._space[models * n : size], self._space[: models * n]
+        return errors.reshape(models, count, n), variances.reshape(models, n)
+
+
+def least_squares(root: Array) -> tuple[Array, Array]:
+    """The last row's coefficients on the others, from the Cholesky factor of their products.
+
+    Also an R such that R R' is the covariance of those, for errors of unit variance.
+    """
+    inverse = dtrtri(root, lower=1)[0]
+    return -inverse[-1, :-1] * root[-1, -1], inverse[:-1, :-1].T
+
+
+def _by_convolution(d: float, ar: Array, ma: Array, rows: Array) -> tuple[float, Array | float]:
+    try:
+        log_det, gram = covariance_forms(d, ar, ma, rows)
+        return log_det, np.linalg.cholesky(gram)
+    except np.linalg.LinAlgError:
+        return math.nan, math.nan

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,17 +19,21 @@ from ljk_core.arguments import (
     too_short,
 )
 from ljk_core.data.arrays import Array, as_series
-from ljk_core.errors import InputError, unknown_name
+from ljk_core.data.sources import as_time_series
+from ljk_core.errors import InputError, unknown_name, warn_all
 from ljk_core.limits import MAX_LENGTH, MAX_SIMULATED_VALUES
-from ljk_core.numerics.likelihood.exact import Likelihood
+from ljk_core.numerics.likelihood.convolution import covariance_forms
 from ljk_core.numerics.model.autocovariance import SINGULAR, autocovariance
 from ljk_core.numerics.model.filters import (
     Coefficients,
-    fractional_difference,
     is_stationary,
     spectral_shape,
 )
+from ljk_core.numerics.model.forecasts import checked_horizon, forecast_table, known_forecast
 from ljk_core.numerics.model.simulation import filtered_draws, gaussian_draws
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True, init=False)
@@ -37,8 +41,8 @@ class Arfima:
     """The process (1 - ar1 B - ...)(1 - B)^d (y - mean) = (1 + ma1 B + ...) e, Var e = sigma2.
 
     The signs are those of statsmodels and R's `stats::arima`. d may lie in (-1, 2). From
-    d = 0.5 on the process is not stationary: it can be simulated, as the cumulative sum of a
-    stationary one, but it has no autocovariances and no likelihood.
+    d = 0.5 on the process is not stationary: it can be simulated and forecast, as the cumulative
+    sum of a stationary one, but it has no autocovariances and no likelihood.
 
     >>> model = Arfima(d=0.25, ar=[0.4])
     >>> model.simulate(500, seed=1).shape
@@ -82,14 +86,32 @@ class Arfima:
     def loglik(self, y: ArrayLike) -> float:
         """The exact Gaussian log-likelihood of y at these parameters, constants included."""
         require_stationary(self, "The likelihood")
-        scaled = (as_series(y, may_be_constant=True) - self.mean) / math.sqrt(self.sigma2)
+        series = as_time_series(y).complete()
+        warn_all(series.notes)
+        scaled = (series.values - self.mean) / math.sqrt(self.sigma2)
         if not scaled.size:
             raise too_short(0, 1, "the likelihood")
-        forms = Likelihood(scaled).forms(self.d, self.ar, self.ma)
-        if math.isnan(forms.log_det):
-            raise InputError(SINGULAR)
+        try:
+            log_det, squares = covariance_forms(self.d, self.ar, self.ma, scaled[None])
+        except np.linalg.LinAlgError as error:
+            raise InputError(SINGULAR) from error
         constant = scaled.size * (math.log(2 * math.pi) + math.log(self.sigma2))
-        return float(-0.5 * (constant + forms.log_det + forms.y_y))
+        return float(-0.5 * (constant + log_det + squares[0, 0]))
+
+    def forecast(self, y: Any, steps: int = 1, level: float = 0.95) -> pd.DataFrame:
+        """The exact conditional means of the values after y, which may have gaps.
+
+        The table has mean, std_err, low and high, and is indexed by the next dates. From
+        d = 0.5 on, y is taken to start from an unknown level, and `mean` plays no part.
+
+        >>> Arfima(ar=[0.5]).forecast([0.3, 2.0], 2)["mean"].round(9).tolist()
+        [1.0, 0.5]
+        """
+        steps, level = checked_horizon(steps, level)
+        series = as_time_series(y).on_calendar()
+        warn_all(series.notes)
+        mean, std_err = known_forecast(self, series, steps)
+        return forecast_table(mean, std_err, level, series.timeline.following(steps))
 
     def simulate(self, n: int, size: int | None = None, seed: Seed = None) -> Array:
         """Exact Gaussian draws, of shape (n,) or (size, n)."""
@@ -98,18 +120,6 @@ class Arfima:
         rng = as_generator(seed)
         draws = _integrated(self, lambda d: gaussian_draws(d, self.ar, self.ma, n, count, rng))
         return draws[0] if size is None else draws
-
-
-def fractional_diff(y: ArrayLike, d: float) -> Array:
-    """(1 - B)^d y, by FFT. Values before the first count as zero, so remove the mean first.
-
-    >>> fractional_diff([1.0, 3.0, 6.0], 1).round(12)
-    array([1., 2., 3.])
-    """
-    values = as_series(y, may_be_constant=True)
-    if not values.size:
-        raise too_short(0, 1, "differencing")
-    return fractional_difference(values, as_number("d", d, -10, 10))
 
 
 def simulate_from_shocks(model: Arfima, n: int, shocks: Callable[[int], Array]) -> Array:

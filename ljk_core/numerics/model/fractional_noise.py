@@ -34,7 +34,6 @@ class NoiseFactor:
         deviations = np.exp(0.5 * log_variances)
         self._b = np.exp(_sums(np.log1p(-d / lags)))
         self._scaled_b = self._b * deviations
-        self.whitened_ones = np.exp(_sums(np.log1p(-partials))) / deviations
         self._size = convolution_size(n)
         self._transfer = scipy.fft.rfft(fractional_weights(d, n), self._size)
 

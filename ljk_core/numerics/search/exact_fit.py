@@ -2,69 +2,129 @@
 
 from __future__ import annotations
 
+import dataclasses
+import math
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
 from ljk_core.data.arrays import Array
-from ljk_core.errors import InputError
-from ljk_core.numerics.likelihood.exact import Likelihood
+from ljk_core.numerics.likelihood.exact import Estimates, Likelihood
 from ljk_core.numerics.likelihood.parameters import Parameters
-from ljk_core.numerics.likelihood.whittle import Screen, Spectrum, distinct
-from ljk_core.numerics.search.newton import Minimum, minimize
+from ljk_core.numerics.likelihood.whittle import Spectrum
+from ljk_core.numerics.search.newton import DIFFERENCE, Minimum, distinct, minimize
+from ljk_core.numerics.search.screen import POOLS, Screen
 
 # A mode this far behind the best, in log-likelihood, does not catch up under polishing.
-_HOPELESS = 8.0
-# Half the 95% point of chi-squared(1): a mode this close lies in the likelihood interval.
-RIVAL_GAP = 1.92
+HOPELESS = 8.0
+# Just over half the 95% point of chi-squared(1): a mode this close lies in the likelihood interval.
+RIVAL_GAP = 1.921
+# How far behind the best order another may start, plus twice the most that polishing has gained.
+_ORDER_MARGIN = 2.5
 _INSIDE = 0.995
+# Above this lag-one autocorrelation the periodogram of the levels is mostly leakage.
+_DIFFERENCED_SCREEN = 0.875
+# With gaps no convolution stands in beside a unit root, so derivatives must bear more rounding.
+_DIFFERENCE_WITH_GAPS = 1e-3
 
 
-def exact_objective(
-    likelihood: Likelihood, parameters: Parameters, estimate_mean: bool
-) -> Callable[[Array], Array]:
-    """Minus the profile log-likelihood at each row of coordinates."""
-    n = likelihood.y.size
+class ExactSearch:
+    """The modes of one series' exact likelihood, at any order."""
 
-    def objective(points: Array) -> Array:
-        d, ar, ma = (each.tolist() for each in parameters.unpack(points))
-        forms = (likelihood.forms(*model) for model in zip(d, ar, ma, strict=True))
-        return -np.array([each.profile_loglik(n, estimate_mean) for each in forms])
+    def __init__(self, likelihood: Likelihood) -> None:
+        self.likelihood, self.offset = likelihood, likelihood.offset
+        self.degrees_of_freedom = likelihood.degrees_of_freedom
+        self._screens: dict[Parameters, tuple[Screen, list[Minimum]]] = {}
+        self._largest_gain = 0.0
 
-    return objective
+    def objective(self, parameters: Parameters) -> Callable[[Array], Array]:
+        """The cost at each row of coordinates."""
+        return lambda points: self.likelihood.cost(*parameters.unpack(points))
+
+    def polish(
+        self,
+        parameters: Parameters,
+        start: Array,
+        value: float | None = None,
+        to_beat: float = math.inf,
+    ) -> Minimum:
+        is_complete = self.likelihood.regression.observed is None
+        difference = DIFFERENCE if is_complete else _DIFFERENCE_WITH_GAPS
+        return minimize(self.objective(parameters), start, value, to_beat, difference)
+
+    def modes(self, parameters: Parameters, gap: float = RIVAL_GAP) -> list[Minimum]:
+        """The distinct local maxima, best first; certainly those within `gap` of the best."""
+        if not parameters.names:
+            return distinct([self.polish(parameters, np.empty(0))])
+        screened = self._screened(parameters)[1]
+        starts, exact = self._starts(parameters)
+        hopeless, modes = HOPELESS + gap - RIVAL_GAP, list[Minimum]()
+        for index in np.argsort(exact):
+            best = modes[0].value if modes else math.inf
+            # Near a boundary the two likelihoods differ widely, so either may vouch for a mode.
+            vouched = index < len(screened) and screened[index].value < screened[0].value + hopeless
+            if vouched or exact[index] < best + hopeless:
+                found = self.polish(parameters, starts[index], float(exact[index]), best + gap)
+                if found.converged or found.value < best + gap:
+                    modes = distinct([*modes, found])
+        return modes
+
+    def best(self, parameters: Parameters, to_beat: float) -> Minimum:
+        """The best mode if that costs less than `to_beat`, and else the best point tried."""
+        if not parameters.names:
+            return self.polish(parameters, np.empty(0))
+        starts, exact = self._starts(parameters)
+        best = first = Minimum(starts[exact.argmin()], float(exact.min()), np.empty(0), False)
+        for index in np.argsort(exact):
+            goal = min(best.value, to_beat)
+            if exact[index] < goal + _ORDER_MARGIN + 2 * self._largest_gain:
+                found = self.polish(parameters, starts[index], float(exact[index]), goal)
+                best = found if found.value < best.value else best
+        if best.value < to_beat:
+            self._largest_gain = max(self._largest_gain, first.value - best.value)
+        return best
+
+    def estimates(self, d: float, ar: Array, ma: Array) -> Estimates:
+        return self.likelihood.estimates(d, ar, ma)
+
+    def _screened(self, parameters: Parameters) -> tuple[Screen, list[Minimum]]:
+        if parameters not in self._screens:
+            screen = Screen(self._pooled, parameters)
+            self._screens[parameters] = screen, screen.modes()
+        return self._screens[parameters]
+
+    def _starts(self, parameters: Parameters) -> tuple[Array, Array]:
+        screen, screened = self._screened(parameters)
+        points = [each.x for each in screened]
+        free_d, free_ar, free_ma = parameters.free
+        if free_ma or free_ar > 1:
+            # The exact likelihood has modes at unit roots that Whittle's lacks.
+            points += screen.boundary_points({free_d, free_d + free_ar * bool(free_ma)})
+        starts = inside(np.array(points))
+        return starts, self.objective(parameters)(starts)
+
+    @cached_property
+    def _pooled(self) -> Spectrum:
+        """Of the residuals from the terms, with straight lines drawn across any gaps."""
+        regression = self.likelihood.regression
+        rows = regression.rows
+        if (observed := regression.observed) is not None:
+            times = np.arange(regression.n)
+            rows = np.array([np.interp(times, times[observed], row[observed]) for row in rows])
+        y = rows[-1]
+        if not (self.likelihood.may_integrate and y[1:] @ y[:-1] > _DIFFERENCED_SCREEN * (y @ y)):
+            return Spectrum.of(y).pooled(POOLS)
+        *terms, y = np.diff(rows[1:])
+        if terms:
+            y = y - np.linalg.lstsq(np.transpose(terms), y)[0] @ np.array(terms)
+        if np.ptp(y) < 1e-9 * np.abs(y).max():
+            return Spectrum.of(rows[-1]).pooled(POOLS)
+        spectrum = Spectrum.of(y)
+        levels = spectrum.sums * np.exp(-2 * spectrum.log_sines)
+        return dataclasses.replace(spectrum, sums=levels).pooled(POOLS)
 
 
 def inside(points: Array) -> Array:
     """On the boundary the slope vanishes, so a search starts a little inside it."""
-    return np.arcsin(np.clip(np.sin(points), -_INSIDE, _INSIDE))
-
-
-def exact_modes(
-    likelihood: Likelihood, parameters: Parameters, estimate_mean: bool
-) -> list[Minimum]:
-    """The distinct local maxima of the exact likelihood, best first."""
-    objective = exact_objective(likelihood, parameters, estimate_mean)
-    screen = Screen(Spectrum.of(likelihood.y), parameters)
-    screened = screen.modes()
-    points = [each.x for each in screened]
-    free_d, free_ar, free_ma = parameters.free
-    if free_ma or free_ar > 1:
-        # The exact likelihood has modes at unit roots that Whittle's lacks.
-        points += screen.boundary_points({free_d, free_d + free_ar * bool(free_ma)})
-    starts = inside(np.array(points))
-    exact = objective(starts)
-    modes: list[Minimum] = []
-    for index in np.argsort(exact):
-        best = modes[0].value if modes else np.inf
-        # Near a boundary the two likelihoods differ widely, so either may vouch for a mode.
-        vouched = index < len(screened) and screened[index].value < screened[0].value + _HOPELESS
-        if vouched or exact[index] < best + _HOPELESS:
-            found = minimize(objective, starts[index], float(exact[index]), best + RIVAL_GAP)
-            if found.converged or found.value < best + RIVAL_GAP:
-                modes = distinct([*modes, found])
-    if not modes:
-        raise InputError(
-            "The likelihood cannot be evaluated near its maximum: the series is almost "
-            "deterministic. Difference or detrend it, or use a smaller order."
-        )
-    return modes
+    return np.arcsin(np.minimum(np.maximum(np.sin(points), -_INSIDE), _INSIDE))

@@ -1,25 +1,36 @@
-"""The exact likelihood at and near a given model, for judging an estimate made elsewhere."""
+"""The exact likelihood at and near a given model, for judging an estimate made elsewhere.
+
+The variance and the coefficients of `exog`, one regressor in each column, are at their best.
+"""
 
 from __future__ import annotations
 
-import math
+import numpy as np
 
-from ljk_core.data.arrays import Array, standardize
+from ljk_core.data.arrays import Array
+from ljk_core.data.timeline import Timeline
 from ljk_core.numerics.likelihood.exact import Likelihood
 from ljk_core.numerics.likelihood.parameters import Parameters, coordinates_of
-from ljk_core.numerics.search.exact_fit import exact_objective, inside
-from ljk_core.numerics.search.newton import minimize
+from ljk_core.numerics.likelihood.regression import Regression
+from ljk_core.numerics.likelihood.terms import Terms
+from ljk_core.numerics.search.exact_fit import ExactSearch, inside
 
 
-def loglik_at(y: Array, d: float, ar: Array, ma: Array, mean: float | None = None) -> float:
-    """At the best variance, and at the best mean unless one is given. Needs -1 < d < 0.5."""
-    centred, _, scale = standardize(y, mean)
-    forms = Likelihood(centred).forms(d, ar, ma)
-    return forms.profile_loglik(y.size, mean is None) - y.size * math.log(scale)
+def loglik_at(
+    y: Array, d: float, ar: Array, ma: Array, mean: float | None = None, exog: Array | None = None
+) -> float:
+    """At the best mean unless one is given. Needs -1 < d < 0.5."""
+    likelihood = _likelihood(y, mean, exog)
+    cost = likelihood.cost(np.array([d]), np.array([ar], float), np.array([ma], float))
+    return -float(cost[0]) - likelihood.offset
 
 
-def climb_from(y: Array, d: float, ar: Array, ma: Array) -> float:
+def climb_from(y: Array, d: float, ar: Array, ma: Array, exog: Array | None = None) -> float:
     """The log-likelihood at the mode that a climb from this model reaches."""
-    centred, _, scale = standardize(y)
-    objective = exact_objective(Likelihood(centred), Parameters(ar.size, ma.size), True)
-    return -minimize(objective, inside(coordinates_of(d, ar, ma))).value - y.size * math.log(scale)
+    search = ExactSearch(_likelihood(y, None, exog))
+    found = search.polish(Parameters(ar.size, ma.size), inside(coordinates_of(d, ar, ma)))
+    return -found.value - search.offset
+
+
+def _likelihood(y: Array, mean: float | None, exog: Array | None) -> Likelihood:
+    return Likelihood(Regression(y, Terms.from_options(y, Timeline(y.size), mean, exog=exog)))

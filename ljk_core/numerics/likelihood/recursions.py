@@ -1,0 +1,180 @@
+"""Exact one-step prediction errors in linear time. Importing this module loads numba.
+
+Every sequence here is a state as `realisation` describes it: a tail, and then a head. Both
+filters take one model in each row of `ar` and `states`, filter each of the `rows` of data, and
+fill `errors[model, row, t]` and `variances[model, t]`. Indices are unsigned because numba's test
+for negative ones keeps a loop from being vectorised.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from numba import uintp
+from numpy.typing import NDArray
+
+from ljk_core.data.arrays import Array
+from ljk_core.numerics.compiled import compiled_sums, inlined
+from ljk_core.numerics.likelihood.realisation import NODES
+
+_TAIL, _ONE = uintp(NODES), uintp(1)
+# Too small to matter, but it keeps a dying sequence out of the slow subnormal numbers.
+_TRICKLE = 1e-100
+
+
+@inlined
+def _advance(
+    work: Array, at: int, gain: float, source: int, size: int, rates: Array, ar: Array
+) -> None:
+    """Add `gain` times the sequence at `source` to the one at `at`, and move that on one lag."""
+    following = _TRICKLE
+    for k in range(_TAIL):
+        value = work[at + k] + gain * work[source + k]
+        following += value
+        work[at + k] = value * rates[k]
+    j = _TAIL
+    while j < size:
+        value = work[at + j] + gain * work[source + j]
+        if j > _TAIL:
+            work[at + j - _ONE] = value
+        j += _ONE
+        if size - j < ar.size:
+            following += ar[size - j] * value
+    work[at + size - _ONE] = following
+
+
+@compiled_sums
+def filter_complete(
+    rates: Array, ar: Array, states: Array, rows: Array, errors: Array, variances: Array
+) -> Array:
+    """The Schur algorithm, which makes one column of the Cholesky factor of G at a time.
+
+    It returns where the last model ends: that column, the algorithm's second sequence, and the
+    predictions of each row.
+    """
+    (count, n), size = rows.shape, uintp(states.shape[1])
+    work = np.zeros((count + 2) * states.shape[1])
+    for model in range(len(states)):
+        phi = ar[model]
+        for k in range(work.size):
+            work[k] = 0.0
+        for k in range(size):
+            work[k] = work[size + k] = states[model, k]
+        reflection = 0.0
+        for t in range(n):
+            following = _TRICKLE
+            for k in range(_TAIL):
+                column, later = work[k], work[size + k]
+                work[k] = column - reflection * later
+                later -= reflection * column
+                following += later
+                work[size + k] = later * rates[k]
+            j = _TAIL
+            while j < size:
+                column, later = work[j], work[size + j]
+                work[j] = column - reflection * later
+                later -= reflection * column
+                if j > _TAIL:
+                    work[size + j - _ONE] = later
+                j += _ONE
+                if size - j < phi.size:
+                    following += phi[size - j] * later
+            work[size + size - _ONE] = following
+            variances[model, t] = work[_TAIL]
+            precision = 1 / work[_TAIL]
+            reflection = work[size + _TAIL] * precision
+            for row in range(count):
+                at = uintp(row + 2) * size
+                error = errors[model, row, t] = rows[row, t] - work[at + _TAIL]
+                _advance(work, at, error * precision, uintp(0), size, rates, phi)
+    return work
+
+
+@compiled_sums
+def filter_with_gaps(
+    rates: Array,
+    ar: Array,
+    states: Array,
+    rows: Array,
+    errors: Array,
+    variances: Array,
+    observed: NDArray[np.bool_],
+    integrated: NDArray[np.bool_],
+) -> None:
+    """The Kalman filter, in the form that tracks the covariance of the predictions.
+
+    At a gap the error is that of whatever the row holds there, and nothing is learnt from it.
+    The rows of an `integrated` model are cumulative sums, from zero, of what it describes.
+    """
+    (count, n), width = rows.shape, states.shape[1]
+    size, origin = uintp(width), uintp(0)
+    # In turn: the covariances of the coming values with this error; the same with the error in
+    # the level; the predictions of each row; the matrix's rows for the head; and a spare row.
+    work = np.zeros((count + 3 + width - NODES) * width)
+    first, spare = uintp(count + 2) * size, uintp(work.size - width)
+    block, levels = np.zeros((NODES + 3) * NODES), np.zeros(count)
+    for model in range(len(states)):
+        phi, level_variance = ar[model], 0.0
+        for array in (work, block, levels):
+            for k in range(array.size):
+                array[k] = 0.0
+        for t in range(n):
+            for k in range(size):
+                work[k] = states[model, k] - work[first + k] + work[size + k]
+            variance = variances[model, t] = work[_TAIL] + work[size + _TAIL] + level_variance
+            precision = 1 / variance if observed[t] else 0.0
+            for row in range(count):
+                at = uintp(row + 2) * size
+                prediction = levels[row] + work[at + _TAIL]
+                error = errors[model, row, t] = rows[row, t] - prediction
+                _advance(work, at, error * precision, origin, size, rates, phi)
+                if integrated[model]:
+                    levels[row] = rows[row, t] if observed[t] else prediction
+            if integrated[model]:
+                level_variance = 0.0 if observed[t] else variance
+                for k in range(size):
+                    work[size + k] = 0.0
+                if not observed[t]:
+                    _advance(work, size, 1.0, origin, size, rates, phi)
+            _advance_matrix(work, first, spare, size, block, precision, rates, phi)
+
+
+@inlined
+def _advance_matrix(
+    work: Array,
+    first: int,
+    spare: int,
+    size: int,
+    block: Array,
+    precision: float,
+    rates: Array,
+    ar: Array,
+) -> None:
+    """Add this error's share to the matrix, and move it on one lag along both axes.
+
+    `block` holds the sums of the tail-by-tail part, two rows of scratch, and then that part.
+    """
+    total = 0.0
+    for k in range(_TAIL):
+        total += work[k]
+        work[spare + k] = block[k]
+        block[NODES + k], block[2 * NODES + k] = rates[k], rates[k] * work[k]
+    for k in range(NODES):
+        rate, gain, row_sum = block[NODES + k], precision * block[2 * NODES + k], 0.0
+        for i in range(NODES):
+            at = (k + 3) * NODES + i
+            block[at] = value = rate * block[NODES + i] * block[at] + gain * block[2 * NODES + i]
+            row_sum += value
+        block[k] = row_sum
+    for j in range(_TAIL, size):
+        row, row_sum = first + (j - _TAIL) * size, 0.0
+        for k in range(_TAIL):
+            row_sum += work[row + k]
+        work[spare + j] = row_sum
+        _advance(work, row, precision * work[j], uintp(0), size, rates, ar)
+    _advance(work, spare, precision * total, uintp(0), size, rates, ar)
+    for lag in range(ar.size):
+        row = spare - uintp(lag + 1) * size
+        for k in range(size):
+            work[spare + k] += ar[lag] * work[row + k]
+    for k in range(first, spare):
+        work[k] = work[k + size]

@@ -1,0 +1,132 @@
+"""What the mean of a series is made of: a constant, a trend, seasons and regressors."""
+
+from __future__ import annotations
+
+import dataclasses
+import numbers
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ljk_core.arguments import as_choice, as_number
+from ljk_core.data.arrays import Array
+from ljk_core.data.timeline import Timeline
+from ljk_core.errors import InputError
+from ljk_core.limits import MAX_MAGNITUDE
+from ljk_core.wording import counted, listed
+
+MAX_TERMS = 200
+MAX_TERM_VALUES = 200_000_000
+TRENDS = ("linear", "quadratic")
+# A whole period up to this gets every harmonic, which is the same as a dummy for each season.
+_LONGEST_FULL_SEASON = 24
+_HARMONICS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Terms:
+    """`mean` is the constant if that is known. `exog` has one regressor in each row."""
+
+    mean: float | None = None
+    degree: int = 0
+    periods: tuple[float, ...] = ()
+    exog: Array | None = None
+    exog_names: tuple[str, ...] = ()
+
+    @classmethod
+    def from_options(
+        cls,
+        y: Array,
+        timeline: Timeline,
+        mean: Any,
+        trend: Any = None,
+        season: Any = None,
+        exog: Any = None,
+    ) -> Terms:
+        terms = cls(
+            None if mean is None else as_number("mean", mean),
+            0 if trend is None else 1 + TRENDS.index(as_choice("trend", trend, TRENDS)),
+            _as_periods(season, y.size),
+        )
+        if exog is not None:
+            values, names = timeline.align(exog, "exog")
+            require_finite(np.where(np.isnan(y)[:, None], 0, values), names, timeline.text)
+            terms = dataclasses.replace(terms, exog=values.T.copy(), exog_names=tuple(names))
+        count = len(terms.names)
+        if count > (most := min(MAX_TERMS, max(MAX_TERM_VALUES // max(y.size, 1), 2))):
+            raise InputError(
+                f"The mean has {counted(count, 'term')} (the constant, trend, season and "
+                f"regressors), past the limit of {most} at this length. Use fewer."
+            )
+        return terms
+
+    @cached_property
+    def names(self) -> list[str]:
+        """The terms whose coefficients are estimated."""
+        return [
+            *["mean"] * (self.mean is None),
+            *["trend", "trend2"][: self.degree],
+            *(name for name, _, _ in self._waves()),
+            *self.exog_names,
+        ]
+
+    def values(self, start: int, stop: int, exog: Array | None = None) -> Array:
+        """A row for each of `names` at these times, which count from zero.
+
+        `exog` holds the regressors there, if those are not the times of the series.
+        """
+        rows = np.ones((len(self.names), stop - start))
+        if self.degree or self.periods:
+            times = np.arange(start, stop, dtype=float)
+            made = [times**power for power in range(1, self.degree + 1)]
+            made += [wave(2 * np.pi * (times / length % 1)) for _, wave, length in self._waves()]
+            rows[(self.mean is None) :][: len(made)] = made
+        if self.exog_names:
+            rows[-len(self.exog_names) :] = self.exog if exog is None else exog
+        return rows
+
+    def _waves(self) -> Iterator[tuple[str, Any, float]]:
+        """The name, function and wavelength of each seasonal term. Periods may share a harmonic."""
+        seen = set()
+        for period in self.periods:
+            is_full = period.is_integer() and period <= _LONGEST_FULL_SEASON
+            most = int(period // 2)
+            for harmonic in range(1, (most if is_full else min(most, _HARMONICS)) + 1):
+                if (length := round(period / harmonic, 9)) not in seen:
+                    seen.add(length)
+                    # The sine of the fastest wave is zero at every whole time.
+                    for wave in (np.cos, np.sin)[: 1 + (length > 2)]:
+                        yield f"season{period:g}_{wave.__name__}{harmonic}", wave, period / harmonic
+
+
+def require_finite(values: Array, names: list[str], time_text: Any) -> None:
+    """Refuse the first regressor, one in each column, that has a value which cannot be used."""
+    for name, column in zip(names, values.T, strict=True):
+        if (bad := np.flatnonzero(~(np.abs(column) <= MAX_MAGNITUDE))).size:
+            kind = "missing (NaN)" if np.isnan(column[bad[0]]) else "infinite or too large"
+            raise InputError(
+                f"The regressor {name!r} in exog is {kind} at {listed(bad, spell=time_text)}. "
+                "Fill in its values there, or leave the regressor out."
+            )
+
+
+def _as_periods(season: Any, n: int) -> tuple[float, ...]:
+    if season is None:
+        return ()
+    given = season.tolist() if isinstance(season, np.ndarray) else season
+    given = given if isinstance(given, list | tuple) else [given]
+    for period in given:
+        if not isinstance(period, numbers.Real) or not float(period) >= 2:
+            raise InputError(
+                "season must be a period of at least 2 observations, or several, such as 12, "
+                f"52.18 or (7, 365.25); not {season!r}."
+            )
+        if period > n:
+            raise InputError(
+                f"season={period:g} is longer than the series, which has {n:,} values. "
+                "Give the period in observations, or leave it out."
+            )
+    return tuple(map(float, given))

@@ -1,0 +1,70 @@
+"""The Whittle fit of an ARMA model, without standard errors and without numba."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ljk_core.data.arrays import Array
+from ljk_core.numerics.likelihood.parameters import Parameters
+from ljk_core.numerics.likelihood.whittle import Spectrum
+from ljk_core.numerics.search.screen import whittle_modes
+from ljk_core.numerics.spectrum.periodogram import (
+    fourier_frequencies,
+    ordinates_below_nyquist,
+    periodogram,
+)
+
+_MOST_ROUNDS, _SETTLED = 30, 1e-9
+_NEGLIGIBLE_POWER = 1e-9
+
+
+def fit_rows(rows: Array, p: int, q: int) -> tuple[Array, Array]:
+    """ar and ma for each row."""
+    ar, ma = np.zeros((len(rows), p)), np.zeros((len(rows), q))
+    unsolved = np.full(len(rows), bool(p or q))
+    if p and not q:
+        ar, unsolved = _autoregressions(rows, p)
+    parameters = Parameters(p, q, d=0.0)
+    for row in np.flatnonzero(unsolved):
+        best = whittle_modes(Spectrum.of(rows[row]), parameters)[0]
+        _, ar[row], ma[row] = parameters.at(best.x)
+    return ar, ma
+
+
+def _autoregressions(rows: Array, p: int) -> tuple[Array, NDArray[np.bool_]]:
+    """The fits, and which of them are too near a unit root for this short cut.
+
+    Over the Fourier frequencies the logarithms of the filter's gain sum to -log ar(1), less
+    log ar(-1) if n is even, apart from the n-th powers of its inverse roots. So the estimate
+    solves the Yule-Walker equations with a small term added, and a few rounds find it.
+    """
+    n = rows.shape[1]
+    count, lags = ordinates_below_nyquist(n), np.arange(p + 1)
+    cosines = np.cos(fourier_frequencies(n, count)[:, None] * lags)
+    covariances = periodogram(rows, count, zeros_allowed=count // 2) @ cosines
+    inverse = np.linalg.inv(covariances[:, np.abs(lags[:p, None] - lags[:p])])
+    plain = (inverse @ covariances[:, 1:, None])[..., 0]
+    squares = covariances[:, 0] - (plain * covariances[:, 1:]).sum(axis=1)
+    ends = np.array([[1.0], [-1.0]])[: 2 - n % 2] ** lags[1:]
+    ar, total, moved = plain, squares, np.full(len(rows), np.inf)
+    with np.errstate(all="ignore"):
+        for _ in range(_MOST_ROUNDS):
+            pull = (total[:, None] / (2 * count) / (1 - ar @ ends.T)) @ ends
+            shift = (inverse @ pull[..., None])[..., 0]
+            total = squares + (shift * pull).sum(axis=1)
+            moved, ar = np.abs(plain + shift - ar).max(axis=1), plain + shift
+            if not (moved > _SETTLED).any():
+                break
+    return ar, ~((moved <= _SETTLED) & _roots_within(ar, _NEGLIGIBLE_POWER ** (1 / n)))
+
+
+def _roots_within(ar: Array, radius: float) -> NDArray[np.bool_]:
+    """Whether each row's inverse roots are all smaller than this, by partial autocorrelations."""
+    rest, inside = ar / radius ** np.arange(1, ar.shape[1] + 1), np.ones(len(ar), bool)
+    with np.errstate(all="ignore"):
+        while rest.shape[1]:
+            last, rest = rest[:, -1:], rest[:, :-1]
+            inside &= np.abs(last[:, 0]) < 1
+            rest = (rest + last * rest[:, ::-1]) / (1 - last**2)
+    return inside

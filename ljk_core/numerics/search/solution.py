@@ -1,0 +1,99 @@
+"""A whole fit, from the checked series to the numbers that describe its maximum."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ljk_core.data.arrays import Array
+from ljk_core.errors import InputError
+from ljk_core.numerics.likelihood.exact import Estimates, Likelihood
+from ljk_core.numerics.likelihood.parameters import Parameters
+from ljk_core.numerics.likelihood.regression import Regression
+from ljk_core.numerics.search.exact_fit import ExactSearch
+from ljk_core.numerics.search.orders import choose_order
+from ljk_core.numerics.search.whittle_fit import WhittleSearch
+
+LIKELIHOODS = ("exact", "restricted", "whittle")
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    likelihood: str
+    parameters: Parameters
+    # The coordinates of each mode in a row, best first.
+    modes: Array
+    logliks: Array
+    # Of the free ones among d, ar and ma.
+    covariance: Array
+    converged: bool
+    estimates: Estimates
+    bic_by_order: dict[str, float]
+
+    def to_dict(self) -> dict[str, Any]:
+        parts = {"parameters": vars_of(self.parameters), "estimates": self.estimates._asdict()}
+        return vars_of(self) | parts
+
+    @classmethod
+    def from_dict(cls, plain: Mapping[str, Any]) -> Solution:
+        """None may stand for NaN, as it does in JSON."""
+        held, estimates = dict(plain["parameters"]), plain["estimates"]
+        held |= {name: tuple(held[name]) for name in ("ar", "ma") if held[name] is not None}
+        parameters, count = Parameters(**held), len(estimates["coefficients"])
+        size, logliks = len(parameters.names), np.array(plain["logliks"], float)
+        return cls(
+            plain["likelihood"],
+            parameters,
+            np.array(plain["modes"], float).reshape(logliks.size, size),
+            logliks,
+            np.array(plain["covariance"], float).reshape(size, size),
+            plain["converged"],
+            Estimates(
+                np.array(estimates["coefficients"], float),
+                np.array(estimates["covariance_root"], float).reshape(count, count),
+                estimates["deviation"],
+                estimates["integrated"],
+            ),
+            {order: float(np.float64(bic)) for order, bic in plain["bic_by_order"].items()},
+        )
+
+
+def vars_of(instance: Any) -> dict[str, Any]:
+    """The fields of a dataclass, uncopied and without its cached properties."""
+    return {each.name: getattr(instance, each.name) for each in dataclasses.fields(instance)}
+
+
+def solve(
+    regression: Regression, likelihood: str, candidates: list[Parameters], choose: bool
+) -> Solution:
+    """Fit the first candidate, or `choose` among them."""
+    search = (
+        WhittleSearch(regression)
+        if likelihood == "whittle"
+        else ExactSearch(Likelihood(regression, likelihood == "restricted"))
+    )
+    parameters, bics = candidates[0], dict[str, float]()
+    count, terms = regression.count, len(regression.terms.names)
+    if choose:
+        parameters, bics = choose_order(search, candidates, count, terms)
+    modes = search.modes(parameters)
+    if not modes:
+        raise InputError(
+            "The likelihood cannot be evaluated near its maximum: the series is almost "
+            "deterministic. Difference or detrend it, or use a smaller order."
+        )
+    best = modes[0]
+    return Solution(
+        likelihood,
+        parameters,
+        np.array([each.x for each in modes]),
+        np.array([-each.value - search.offset for each in modes]),
+        parameters.covariance(best.x, best.hessian),
+        best.converged,
+        search.estimates(*parameters.at(best.x)),
+        bics,
+    )

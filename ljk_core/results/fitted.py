@@ -1,0 +1,176 @@
+"""A fitted ARFIMA model: its parameters, residuals, forecasts and likelihood interval."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ljk_core.arguments import as_number
+from ljk_core.data.arrays import Array
+from ljk_core.data.timeline import INSERTED, Timeline
+from ljk_core.errors import InputError
+from ljk_core.numerics.likelihood.exact import Likelihood
+from ljk_core.numerics.likelihood.prediction import Predictor
+from ljk_core.numerics.likelihood.regression import Regression
+from ljk_core.numerics.likelihood.terms import Terms
+from ljk_core.numerics.model.forecasts import checked_horizon, forecast_table
+from ljk_core.numerics.search.exact_fit import ExactSearch
+from ljk_core.numerics.search.profile import profile_interval
+from ljk_core.numerics.search.solution import Solution, vars_of
+from ljk_core.results.estimate import normal_multiplier, to_plain
+from ljk_core.results.fitted_estimates import FittedEstimates
+from ljk_core.results.fitted_parts import LjungBox, future_exog, ljung_box
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_FORMAT = 1
+
+
+class ArfimaFit(FittedEstimates):
+    """What `fit_arfima` returns. An estimator hands it on as its `Estimate`'s `fitted_model`.
+
+    Residuals, forecasts and the interval are computed only when they are asked for.
+
+    Attributes:
+        likelihood: "exact", "restricted" or "whittle".
+        order: The (p, q) that was asked for or chosen.
+        d, ar, ma, mean, sigma2: The parameters of `model`.
+        values, std_errs: Every parameter by name, the terms of the mean included. A standard
+            error is NaN where none is valid.
+        estimated, at_boundary: The names of those that were not held, and of those that ended
+            on the edge of their range.
+        nobs, loglik, aic, bic: The number of values present, and the measures of fit.
+        converged: Whether the search settled.
+        other_modes: The `d` and `loglik` of each lower local maximum that it met.
+        bic_by_order: With order "auto", the BIC of each order tried, by "p,q".
+    """
+
+    def __init__(self, solution: Solution, y: Array, terms: Terms, timeline: Timeline) -> None:
+        super().__init__(solution, terms, y.size - int(np.count_nonzero(np.isnan(y))))
+        self._y, self._timeline = y, timeline
+        self._intervals: dict[float, tuple[float, float]] = {}
+
+    @property
+    def params(self) -> pd.Series:
+        import pandas as pd
+
+        return pd.Series(self.values, name="params")
+
+    @property
+    def cov_params(self) -> pd.DataFrame:
+        import pandas as pd
+
+        return pd.DataFrame(self._covariance(), list(self.values), list(self.values))
+
+    @property
+    def regression_mean(self) -> Array:
+        """The constant, trend, season and regressors' part of the series at each time."""
+        terms = self._terms.values(0, self._y.size)
+        return self._solution.estimates.coefficients @ terms + (self._terms.mean or 0.0)
+
+    @property
+    def residuals(self) -> pd.Series:
+        """The one-step prediction errors; NaN where the series is missing."""
+        return self._labelled(np.where(np.isnan(self._y), np.nan, self._errors[0]), "residuals")
+
+    @property
+    def fitted(self) -> pd.Series:
+        """The prediction of each value, missing ones too, from those before it."""
+        values = np.where(np.isnan(self._y), self.regression_mean, self._y)
+        return self._labelled(values - self._errors[0], "fitted")
+
+    @property
+    def standardized_errors(self) -> Array:
+        """The residuals over their standard deviations, with NaN at gaps and absent dates."""
+        errors, deviations = self._errors
+        return np.where(np.isnan(self._y), np.nan, errors / deviations)
+
+    @cached_property
+    def ljung_box(self) -> LjungBox:
+        """The test that those are uncorrelated: its statistic, lags, df and p_value."""
+        count = len(self._solution.parameters.names)
+        try:
+            return ljung_box(self.standardized_errors, count)
+        except InputError:
+            # The model is too near a singular one to predict with.
+            return LjungBox(math.nan, 0, 0, math.nan)
+
+    def residual_test_text(self) -> str:
+        statistic, lags, df, p_value = self.ljung_box
+        chance = "p < 0.001" if p_value < 0.001 else f"p = {p_value:.3f}"
+        text = f"Ljung-Box test of the residuals to lag {lags}: Q({df}) = {statistic:.2f}, {chance}"
+        return text if lags else ""
+
+    def forecast(self, steps: int = 1, level: float = 0.95, exog: Any = None) -> pd.DataFrame:
+        """The mean, std_err, low and high of the next values. `exog` holds future regressors."""
+        steps, level = checked_horizon(steps, level)
+        n, labels, terms = self._y.size, self._timeline.following(steps), self._terms
+        exog = future_exog(exog, terms.exog_names, labels, self._timeline._times is not None)
+        if self.likelihood == "whittle":
+            terms = Terms(self.mean)
+        regression = Regression(self._y, terms)
+        future = regression.in_rows(terms.values(n, n + steps, exog))
+        mean, variances = self._predictor.forecast(regression.rows, regression.observed, future)
+        std_err = self._solution.estimates.deviation * np.sqrt(variances)
+        return forecast_table(regression.restore(future, mean), std_err, level, labels)
+
+    def profile_interval(self, level: float = 0.95) -> tuple[float, float] | None:
+        """The profile-likelihood interval for d, if the restricted likelihood estimated it."""
+        level, solution = as_number("level", level, 0, 1), self._solution
+        if self.likelihood != "restricted" or "d" not in self.estimated:
+            return None
+        if level not in self._intervals:
+            search = ExactSearch(Likelihood(Regression(self._y, self._terms), restricted=True))
+            modes = [*zip(solution.modes, -solution.logliks - search.offset, strict=True)]
+            self._intervals[level] = profile_interval(
+                search, solution.parameters, modes, normal_multiplier(level), self.std_errs["d"]
+            )
+        return self._intervals[level]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The fit and its data, but not their dates, as plain values that are ready for JSON."""
+        parts = {"solution": self._solution.to_dict(), "terms": vars_of(self._terms)}
+        return to_plain({"format": _FORMAT, "y": self._y, **parts})
+
+    @classmethod
+    def from_dict(cls, plain: Mapping[str, Any], timeline: Timeline | None = None) -> ArfimaFit:
+        """The fit that `to_dict` described, with no new search."""
+        if not isinstance(plain, Mapping) or plain.get("format") != _FORMAT:
+            raise InputError("This is not a fitted model that this ljk can read. Fit it again.")
+        y, terms = np.array(plain["y"], float), plain["terms"]
+        exog = None if terms["exog"] is None else np.array(terms["exog"], float)
+        periods, names = tuple(map(float, terms["periods"])), tuple(terms["exog_names"])
+        return cls(
+            Solution.from_dict(plain["solution"]),
+            y,
+            Terms(terms["mean"], terms["degree"], periods, exog, names),
+            timeline or Timeline(y.size),
+        )
+
+    def __repr__(self) -> str:
+        return f"ArfimaFit(d={self.d:.4f}, order={self.order}, likelihood={self.likelihood!r})"
+
+    @property
+    def _predictor(self) -> Predictor:
+        return Predictor(self.d, self.ar, self.ma, self._solution.estimates.integrated)
+
+    @cached_property
+    def _errors(self) -> tuple[Array, Array]:
+        """With their standard deviations. At a gap, the error of the regression mean."""
+        deviation, observed = self._solution.estimates.deviation, ~np.isnan(self._y)
+        rows = np.where(observed, self._y - self.regression_mean, 0)[None] / deviation
+        errors, variances = self._predictor.errors(rows, None if observed.all() else observed)
+        return deviation * errors[0], deviation * np.sqrt(variances)
+
+    def _labelled(self, values: Array, name: str) -> pd.Series:
+        """With the series' own labels, and so without the dates that it lacked."""
+        import pandas as pd
+
+        own = self._timeline._source_rows != INSERTED
+        labelled = pd.Series(values, self._timeline.labels, name=name)
+        return labelled if own.all() else labelled[own]

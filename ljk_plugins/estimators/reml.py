@@ -1,0 +1,51 @@
+"""Restricted maximum likelihood (Patterson and Thompson 1971)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, Literal
+
+from ljk_core import Estimate, Estimator
+from ljk_core.toolkit import Array, Timeline
+from ljk_core.toolkit.likelihoods import fit_arfima
+from ljk_plugins.parametric import report
+
+
+def reml(
+    y: Array,
+    order: tuple[int, int] | Literal["auto"] = (0, 0),
+    ar: Sequence[float] | None = None,
+    ma: Sequence[float] | None = None,
+    mean: float | None = None,
+    d: float | None = None,
+    exog: Any = None,
+    trend: Literal["linear", "quadratic"] | None = None,
+    season: float | Sequence[float] | None = None,
+    *,
+    timeline: Timeline | None = None,
+) -> Estimate:
+    """Restricted likelihood for ARFIMA(p, d, q), stationary or not, with a profile interval.
+
+    The likelihood of what is left of the series once the terms of its mean are taken out. It
+    lacks most of the downward bias of `mle`, and is smooth over d in (-0.5, 1.5). The interval
+    spans every d that a likelihood-ratio test would not reject. The series may have gaps.
+
+    Args:
+        order: The numbers (p, q) of AR and MA coefficients, or "auto" to choose each, up to 2,
+            by BIC.
+        ar: Known AR coefficients, which are held and set p.
+        ma: Known MA coefficients, which are held and set q.
+        mean: A known constant, which is held; d is then kept below 0.5.
+        d: A known d, such as another method's estimate, which is held.
+        exog: Regressors, one in each column; matched by index, or else by position.
+        trend: A polynomial in time, which counts from zero at the first value.
+        season: A period in observations, whole or not, or several.
+    """
+    known: dict[str, Any] = {"d": d, "ar": ar, "ma": ma, "mean": mean}
+    terms: dict[str, Any] = {"exog": exog, "trend": trend, "season": season, "timeline": timeline}
+    return report(fit_arfima(y, order, likelihood="restricted", **known, **terms))
+
+
+ESTIMATOR = Estimator(
+    "reml", reml, bias_order=1, parametric=True, gaps=True, dated=True, replaceable=True
+)
