@@ -156,7 +156,8 @@ def _day_in(months: np.ndarray, day: int | str) -> np.ndarray:
 
 
 def _sessions(times: np.ndarray, even: Calendar) -> Sessions | None:
-    if not even.absent(times).any():
+    # It takes a few days to show a habit.
+    if not even.absent(times).any() or np.count_nonzero(np.diff(_days(times))) < 2:
         return None
     # Day zero was a Thursday.
     per_weekday = np.bincount((_days(times).astype(int) + 3) % 7, minlength=7)

@@ -52,11 +52,12 @@ def _instants(index: pd.DatetimeIndex) -> Times:
     wall = index.tz_localize(None).to_numpy().astype("M8[us]")
     if index.tz is None:
         return Times(wall, pd.DatetimeIndex)
-    # Data that run on through a change of the clocks are even in UTC; the rest follow the wall.
+    # Data that run round the clock are even in UTC; the rest follow the wall.
     utc = index.tz_convert(None).to_numpy().astype("M8[us]")
     order = np.argsort(utc)
     changes = np.diff((wall - utc)[order]).astype(np.int64) != 0
-    runs_through = bool((np.diff(utc[order]).astype(np.int64)[changes] < DAY / 2).any())
+    short_steps = np.diff(utc[order]).astype(np.int64) < DAY / 2
+    runs_through = bool((changes & short_steps).any()) or index.hour.nunique() == 24
     zone = "UTC" if runs_through else index.tz
     return Times(utc if runs_through else wall, partial(_in_zone, zone, index.tz))
 

@@ -1,0 +1,87 @@
+"""Speed and memory of tables of estimates, and of the checks."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import scipy.fft
+from numpy.lib.stride_tricks import sliding_window_view
+
+import ljk_core as ljk
+from benchmarks.harness import Row, peak_gigabytes, time_ratio
+
+MODEL = ljk.Arfima(d=0.3)
+_ROLLING = (
+    "import numpy, ljk_core\n"
+    "ljk_core.rolling(numpy.random.default_rng(0).normal(size=100_000), 1000, 'lpr')"
+)
+
+
+def measure() -> list[Row]:
+    return [*_rolling(), *_each(), *_dated(), *_checks()]
+
+
+def _rolling() -> list[Row]:
+    y = MODEL.simulate(100_000, seed=1)
+    windows = sliding_window_view(y, 1000)
+
+    def transform() -> None:
+        # In batches that fit the cache, which is faster than all at once.
+        for start in range(0, len(windows), 128):
+            scipy.fft.rfft(windows[start : start + 128])
+
+    task = "rolling lpr, window 1,000, n = 100,000"
+    ratio = time_ratio(partial(ljk.rolling, y, 1000, "lpr"), transform, 3)
+    return [
+        Row(task, "batched rfft of the windows", ratio, 2),
+        Row(task, "peak memory", peak_gigabytes(_ROLLING), 0.4, "GB"),
+    ]
+
+
+def _each() -> list[Row]:
+    rows = MODEL.simulate(576, 2000, seed=1)
+    frame = pd.DataFrame(rows.T, pd.date_range("2001", periods=576))
+    ragged = frame.mask(np.arange(576)[:, None] < np.arange(2000) % 10)
+    cases = [
+        ("lpr", frame, "", 2),
+        ("jackknife", frame, "", 2),
+        ("lpr", ragged, " with 10 starts", 5),
+    ]
+    return [
+        Row(
+            f"estimate_each, {method}, 2,000 dated columns{remark}",
+            "estimate_many",
+            time_ratio(
+                partial(ljk.estimate_each, table, method), partial(ljk.estimate_many, rows, method)
+            ),
+            limit,
+        )
+        for method, table, remark, limit in cases
+    ]
+
+
+def _dated() -> list[Row]:
+    y = MODEL.simulate(10**6, seed=1)
+    dated = pd.Series(y, pd.date_range("2001", periods=y.size, freq="min"))
+    ratio = time_ratio(partial(ljk.estimate, dated), partial(ljk.estimate, y), 3)
+    return [Row("jackknife of a dated series, n = 1e6", "that of its bare array", ratio, 2)]
+
+
+def _checks() -> list[Row]:
+    clean = MODEL.simulate(576, 20, seed=1)
+    troubled = clean + np.linspace(0, 3, 576) + 2 * np.sin(np.arange(576) * np.pi / 6)
+
+    def check(rows: np.ndarray) -> list[object]:
+        return [ljk.estimate(each).checks for each in rows]
+
+    return [
+        Row(
+            f"jackknife with its checks, n = 576, {kind}",
+            "average",
+            time_ratio(partial(check, rows), partial(ljk.estimate_many, rows, "average"), 3),
+            2,
+        )
+        for kind, rows in (("fractional noise", clean), ("trend and season", troubled))
+    ]
