@@ -38,8 +38,10 @@ from ljk_core.plugins.weight_problem import WeightProblem
 from ljk_core.results.estimate import Estimate
 
 if TYPE_CHECKING:
+    from ljk_core.adjustment.result import Adjustment, adjust
     from ljk_core.diagnostics.report import Diagnosis, diagnose
     from ljk_core.files import read_series
+    from ljk_core.plots.adjustment import plot_adjustment
     from ljk_core.plots.series import (
         plot_bandwidths,
         plot_comparison,
@@ -50,9 +52,10 @@ if TYPE_CHECKING:
     from ljk_core.tables.each import estimate_each
     from ljk_core.tables.windows import rolling
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
+    "Adjustment",
     "Arfima",
     "BoundaryWarning",
     "ConvergenceWarning",
@@ -69,6 +72,7 @@ __all__ = [
     "Scheme",
     "WeightProblem",
     "WeightSolver",
+    "adjust",
     "compare",
     "diagnose",
     "estimate",
@@ -78,6 +82,7 @@ __all__ = [
     "fractional_diff",
     "hookimpl",
     "load_example",
+    "plot_adjustment",
     "plot_bandwidths",
     "plot_comparison",
     "plot_periodogram",
@@ -93,9 +98,12 @@ __all__ = [
 
 # These bring in pandas, matplotlib or arch, so they load on first use.
 _LAZY = {
+    "Adjustment": "adjustment.result",
     "Diagnosis": "diagnostics.report",
+    "adjust": "adjustment.result",
     "diagnose": "diagnostics.report",
     "estimate_each": "tables.each",
+    "plot_adjustment": "plots.adjustment",
     "plot_bandwidths": "plots.series",
     "plot_comparison": "plots.series",
     "plot_periodogram": "plots.series",

@@ -26,6 +26,7 @@ from ljk_core.plugins.entries import declared_options
 from ljk_core.plugins.registry import registry
 from ljk_core.progress import progress
 from ljk_core.results.estimate import Estimate
+from ljk_core.results.finding import as_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,12 +35,13 @@ Methods = Iterable[str] | Mapping[str, Mapping[str, Any]] | None
 
 
 def compare(y: Any, methods: Methods = None, **options: Any) -> pd.DataFrame:
-    """A table with one row for each method: d, std_err, the 95% interval (low, high) and notes.
+    """A row for each method: d, std_err, the 95% interval (low, high), notes and checks.
 
     `methods` lists names, or maps labels to options, as in
     `{"J4": {"method": "jackknife", "m": 4}, "lpr": {}}`. By default every registered method
-    takes part, unless it has opted out; one that fails then keeps its row, with the reason.
-    Each of `options` goes to the methods that have it.
+    takes part, unless it has opted out; one that fails then keeps its row, with the reason,
+    and so does one that is too slow for a series this long. Each of `options` goes to the
+    methods that have it.
     """
     return comparison_table(comparison_rows(y, methods, options))
 
@@ -51,24 +53,32 @@ def comparison_table(rows: list[dict[str, Any]]) -> pd.DataFrame:
 
 
 def comparison_rows(y: Any, methods: Methods, options: Mapping[str, Any]) -> list[dict[str, Any]]:
+    from ljk_core.checks.examination import Examination
+    from ljk_core.checks.findings import findings_for
+
     series, plan = as_time_series(y).varying(), _plan(methods, options)
     # What was done to the data is said once, not in every row.
     warn_all(series.notes)
     series = dataclasses.replace(series, notes=())
-    fits, errors = {}, []
-    for label, (method, chosen) in progress(plan.items(), "Methods"):
+    takers = [label for label, (_, chosen) in plan.items() if chosen] or list(plan)
+    fits = {} if methods is not None else _left_out(plan, takers, len(series))
+    checks, errors = dict.fromkeys(plan, ""), []
+    examination = Examination(series.values, series.timeline)
+    for label in progress([each for each in plan if each not in fits], "Methods"):
         try:
             with quietly():
-                fits[label] = estimate_quietly(series, method, chosen)
+                fits[label] = estimate_quietly(series, *plan[label])
         except LjkError as error:
             if methods is not None:
                 raise
             errors.append(error)
             fits[label] = Estimate(math.nan, notes=[Note(f"Failed. {error}")])
+        else:
+            checks[label] = as_text(findings_for(series, fits[label], None, examination))
     # A wrong option fails every method that takes it, and is the caller's to mend.
-    takers = [label for label, (_, chosen) in plan.items() if chosen] or list(plan)
-    if all(math.isnan(fits[label].d) for label in takers):
+    if errors and all(math.isnan(fits[label].d) for label in takers):
         raise errors[0]
+    fits = {label: fits[label] for label in plan}
     warn_all(_gathered_notes(fits))
     return [
         {
@@ -77,9 +87,20 @@ def comparison_rows(y: Any, methods: Methods, options: Mapping[str, Any]) -> lis
             "std_err": fit.std_err,
             **dict(zip(("low", "high"), fit.conf_int(), strict=True)),
             "notes": " ".join(fit.notes),
+            "checks": checks[label],
         }
         for label, fit in fits.items()
     ]
+
+
+def _left_out(plan: Mapping[str, Any], takers: list[str], n: int) -> dict[str, Estimate]:
+    """Empty rows for the methods that are too slow, unless the options were meant for them."""
+    limits = {each.name: each.longest_in_compare or n for each in registry().estimators()}
+    slow = [label for label in plan if n > limits[label]]
+    if set(takers) <= set(slow):
+        slow = [label for label in slow if label not in takers]
+    reason = "Left out, because it is slow past {:,} values. Name it among the methods to run it."
+    return {label: Estimate(math.nan, notes=[reason.format(limits[label])]) for label in slow}
 
 
 def _gathered_notes(fits: Mapping[str, Estimate]) -> list[Note]:

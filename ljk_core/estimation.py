@@ -78,6 +78,7 @@ def estimate_prepared(
     if abs(fit.d) >= 0.5 and not any(category_of(note) is RangeWarning for note in fit.notes):
         fit.notes.append(range_note(fit.d))
     fit.notes[:0] = series.notes
+    fit._check_later(series, estimator)
     return fit
 
 

@@ -14,6 +14,7 @@ from ljk_plugins.estimators import (
     mle,
     pfsb,
     prewhitened,
+    robust,
     whittle,
 )
 from ljk_plugins.schemes.moving_block import moving_block
@@ -34,6 +35,7 @@ def ljk_estimators() -> list[Estimator]:
         local_whittle,
         exact_local_whittle,
         average,
+        robust,
         mle,
         whittle,
         prewhitened,

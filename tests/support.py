@@ -24,6 +24,7 @@ BUILT_IN = [
     "local_whittle",
     "exact_local_whittle",
     "average",
+    "robust",
     "mle",
     "whittle",
     "prewhitened",

@@ -11,36 +11,65 @@ import ljk_core as ljk
 from ljk_core.cli.options import method_option, method_options
 from ljk_core.cli.plotting import plot_option, save_plot
 from ljk_core.cli.shell import chatter_to_stderr, json_flag, print_json
-from ljk_core.cli.source import series_source
+from ljk_core.cli.source import Several, each_source, series_source
+from ljk_core.cli.tables import (
+    echo_checked_table,
+    echo_findings,
+    jobs_option,
+    out_option,
+    show_table,
+)
 from ljk_core.comparison import comparison_rows, comparison_table
 from ljk_core.data.series import TimeSeries
 from ljk_core.diagnostics import bandwidths
 from ljk_core.errors import quietly, unknown_name, warn_all
 from ljk_core.estimation import estimate_with
-from ljk_core.results.text import format_table
+from ljk_core.results.finding import for_command_line
 
 
 @click.command()
-@series_source
+@each_source
 @method_option
 @method_options
+@click.option(
+    "--checks/--no-checks",
+    default=None,
+    help="With --each: whether to check every estimate. By default, for up to 100 series.",
+)
+@jobs_option
+@out_option
 @json_flag
 @plot_option
 def estimate(
-    series: TimeSeries,
+    series: TimeSeries | Several,
     source_name: str,
     method: str,
     options: dict[str, Any],
+    checks: bool | None,
+    jobs: int | None,
+    out: Path | None,
     as_json: bool,
     plot: Path | None,
 ) -> None:
-    """Estimate d for a series."""
+    """Estimate d for a series, or for each series in a file."""
+    if not isinstance(series, TimeSeries):
+        from ljk_core.tables.each import each_table
+
+        with chatter_to_stderr():
+            table = each_table(series, method, options, jobs=jobs, checks=checks)
+        show_table(table, "series", out, as_json)
+        save_plot(plot, source_name, lambda ax: ljk.plot_comparison(table, ax))
+        return
+    if (checks, jobs, out) != (None, None, None):
+        raise click.UsageError("--checks, --jobs and --out are for --each.")
     with chatter_to_stderr():
         fit = estimate_with(series, method, options)
+        findings = fit.checks
     if as_json:
         print_json(fit.to_dict())
     else:
-        click.echo(fit._with(notes=[]).summary())
+        click.echo(fit._with(notes=[]).summary(checks=False))
+        echo_findings(map(str, findings))
     save_plot(plot, source_name, lambda ax: ljk.plot_periodogram(series, fit, ax))
 
 
@@ -67,9 +96,8 @@ def compare(
     if as_json:
         print_json(rows)
     else:
-        click.echo(
-            format_table({key: [row[key] for row in rows] for key in rows[0] if key != "notes"})
-        )
+        columns = {key: [row[key] for row in rows] for key in rows[0] if key != "notes"}
+        echo_checked_table(columns)
     save_plot(plot, source_name, lambda ax: ljk.plot_comparison(comparison_table(rows), ax))
 
 
@@ -104,5 +132,5 @@ def diagnose(
         warn_all(diagnosis.notes)
         print_json(diagnosis.to_dict())
     else:
-        click.echo(diagnosis.summary())
+        click.echo(diagnosis._report(for_command_line))
     save_plot(plot, source_name, lambda ax: ljk.plot_bandwidths(series, method, ax))

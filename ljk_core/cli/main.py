@@ -8,6 +8,7 @@ import textwrap
 import click
 
 import ljk_core
+from ljk_core.cli.adjust import adjust
 from ljk_core.cli.analysis import compare, diagnose, estimate
 from ljk_core.cli.shell import Shell, chatter_to_stderr, json_flag, print_json
 from ljk_core.cli.simulation import simulate, study
@@ -38,7 +39,9 @@ def plugins(name: str | None, as_json: bool) -> None:
     click.echo("`ljk plugins NAME` describes one, with its options.")
 
 
-@click.group(cls=Shell, commands=[estimate, compare, diagnose, rolling, simulate, study, plugins])
+@click.group(
+    cls=Shell, commands=[estimate, compare, diagnose, adjust, rolling, simulate, study, plugins]
+)
 @click.version_option(ljk_core.__version__, prog_name="ljk")
 def main() -> None:
     """Estimate the long-memory parameter d of a time series.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +14,7 @@ from ljk_core.cli.plotting import plot_option, save_plot
 from ljk_core.cli.shell import chatter_to_stderr, json_flag, print_json
 from ljk_core.cli.source import series_source
 from ljk_core.data.series import TimeSeries
+from ljk_core.results.finding import for_command_line
 from ljk_core.results.text import format_table, wrap
 from ljk_core.writing import write_csv
 
@@ -74,8 +76,23 @@ def show_table(table: pd.DataFrame, heading: str, out: Path | None, as_json: boo
     if as_json:
         print_json(flat.to_dict("records"))
     elif out is None:
-        shown = (heading, "d", "std_err", "low", "high", "n")
-        click.echo(format_table({name: flat[name].tolist() for name in shown}))
+        echo_checked_table(flat.drop(columns=["notes", "error"]).to_dict("list"))
         failed = flat[flat["error"] != ""].drop_duplicates("error").head(_MOST_REASONS_SHOWN)
         for label, error in zip(failed[heading], failed["error"], strict=True):
             click.echo(wrap(f"{label} failed: {error}"))
+
+
+def echo_checked_table(columns: dict[str, list[Any]]) -> None:
+    """Print a table with only the kinds of its checks, and the first row's in full underneath."""
+    texts = columns.get("checks", [])
+    kinds = [each.partition(":")[0].partition(";")[0] for each in texts]
+    others = {name: cells for name, cells in columns.items() if name != "checks"}
+    click.echo(format_table(others | ({"checks": kinds} if any(kinds) else {})))
+    labels = next(iter(columns.values()))
+    found = [(label, text) for label, text in zip(labels, texts, strict=False) if ":" in text]
+    echo_findings(f"Checks on {label}: {text.partition(': ')[2]}" for label, text in found[:1])
+
+
+def echo_findings(texts: Iterable[str]) -> None:
+    if paragraphs := [wrap(for_command_line(each)) for each in texts]:
+        click.echo("\n".join(["", *paragraphs]))

@@ -11,7 +11,7 @@ from ljk_core.data.arrays import Array
 from ljk_core.data.seasons import deseason
 from ljk_core.data.series import TimeSeries
 from ljk_core.data.sources import as_time_series, is_labelled
-from ljk_core.errors import InputError, in_context, unknown_name, warn_all
+from ljk_core.errors import InputError, in_context, quietly, unknown_name, warn_all
 from ljk_core.wording import counted, remedy
 
 Transform = Literal[
@@ -23,6 +23,7 @@ Transform = Literal[
     "diff",
     "detrend",
     "deseason",
+    "adjust",
 ]
 TRANSFORMS: tuple[str, ...] = get_args(Transform)
 _LATER = slice(1, None)
@@ -38,7 +39,7 @@ def transform(y: Any, *transforms: Transform, period: Any = None) -> Any:
         y: A series, or a table with one in each column.
         transforms: "log"; "diff"; "log-return", the difference of the logarithms, and its
             "abs-return", "squared-return" and "log-squared-return"; "detrend", which takes off
-            a straight line; and "deseason".
+            a straight line; "deseason"; and "adjust", which takes off what `adjust` finds.
         period: The length of the season for "deseason", in observations; whole or not, or a
             list of several. By default the dates give it.
 
@@ -134,6 +135,15 @@ def _detrended(series: TimeSeries) -> TimeSeries:
     return series.with_values(deviations - slope * t)
 
 
+def _adjusted(series: TimeSeries) -> TimeSeries:
+    from ljk_core.adjustment.result import adjust_series
+
+    with quietly():
+        adjustment = adjust_series(series)
+    found = f"Adjusted the series. {adjustment.remarks[0]}"
+    return series.with_values(adjustment.series.to_numpy()).noting(found)
+
+
 _STEPS: dict[str, Callable[[TimeSeries], TimeSeries]] = {
     "log": lambda series: series.with_values(_logarithms(series)),
     "log-return": _of_returns(np.positive),
@@ -142,4 +152,5 @@ _STEPS: dict[str, Callable[[TimeSeries], TimeSeries]] = {
     "log-squared-return": _log_squared_returns,
     "diff": lambda series: series.with_values(np.diff(series.values), _LATER),
     "detrend": _detrended,
+    "adjust": _adjusted,
 }

@@ -3,26 +3,31 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
 from ljk_core.arguments import too_short
+from ljk_core.checks.findings import advice
+from ljk_core.data.series import TimeSeries
 from ljk_core.data.sources import complete_series
 from ljk_core.diagnostics.bandwidths import DEFAULT_METHOD, Path, bandwidth_path
 from ljk_core.diagnostics.seasonal import seasonal_peaks
 from ljk_core.diagnostics.spurious import qu_test
 from ljk_core.diagnostics.unit_root import unit_root_tests
-from ljk_core.errors import DataWarning, Note, warn_all
-from ljk_core.estimation import Method
+from ljk_core.errors import DataWarning, InputError, Note, quietly, warn_all
+from ljk_core.estimation import Method, estimate_quietly
 from ljk_core.numerics.spectrum.bandwidth import ALPHA, BandRule, Bandwidth
 from ljk_core.plugins.calls import find_estimator
 from ljk_core.results.estimate import to_plain
+from ljk_core.results.finding import Finding
 from ljk_core.results.text import format_table, wrap
 
 _SHORTEST = 50
 _ALPHAS = (0.5, 0.55, 0.6, 0.65, 0.7, 0.75, 0.8)
 # Two-sided 1%: the first and last estimates are one comparison among the many a reader makes.
 _DRIFT = 2.58
+_NO_CHECKS = "No trend, season, shift, outlier, short memory or noise was found to move d."
 
 
 @dataclass(frozen=True, repr=False)
@@ -36,6 +41,7 @@ class Diagnosis:
         adf, kpss: Each test's statistic and p_value.
         seasonal_peaks: Period, ordinate and p_value of each peak inside the band.
         notes: The findings that put an estimate in doubt; each is also raised as a warning.
+        checks: The method's `Estimate.checks` in the chosen band; they are among the findings.
     """
 
     n: int
@@ -47,9 +53,13 @@ class Diagnosis:
     kpss: dict[str, float]
     seasonal_peaks: list[dict[str, float]]
     notes: list[str]
+    checks: Sequence[Finding] = ()
 
     def summary(self) -> str:
         """The report as text."""
+        return self._report(str)
+
+    def _report(self, spell: Callable[[str], str]) -> str:
         columns: dict[str, Any] = {
             **self.bandwidths,
             "alpha": [f"{each:.2f}" for each in self.bandwidths["alpha"]],
@@ -58,7 +68,7 @@ class Diagnosis:
             [
                 f"Diagnostics for long memory, n = {self.n}",
                 f"Estimates by {self.method}, with 95% intervals:\n{format_table(columns, 2)}",
-                "\n".join(wrap(f"- {finding}") for finding in self.findings),
+                "\n".join(wrap(f"- {spell(finding)}") for finding in self.findings),
             ]
         )
 
@@ -78,13 +88,17 @@ def diagnose(
     `method` is followed across bandwidths. `alpha` or `bandwidth` sets the band that is
     searched for seasonal peaks; give the one that you estimate with.
     """
-    series = complete_series(y).values
+    dated = complete_series(y)
+    series = dated.values
     if series.size < _SHORTEST:
         raise too_short(series.size, _SHORTEST, "diagnose")
-    band = BandRule("diagnose").for_series(series, alpha, bandwidth).count
+    chosen = BandRule("diagnose").for_series(series, alpha, bandwidth)
+    band = chosen.count
     path, qu = bandwidth_path(series, method, _ALPHAS), qu_test(series)
     tests, peaks = unit_root_tests(series), seasonal_peaks(series, band)
+    checks = _checks(dated, method, chosen.alpha)
     findings = [
+        *([Note(each.message, DataWarning) for each in checks] or [_NO_CHECKS]),
         _on_bandwidths(path),
         _on_spurious_memory(qu),
         _on_unit_roots(tests["adf"]["p_value"], tests["kpss"]["p_value"]),
@@ -94,8 +108,17 @@ def diagnose(
     warn_all(notes)
     name = find_estimator(method).name
     return Diagnosis(
-        series.size, name, findings, path, qu, tests["adf"], tests["kpss"], peaks, notes
+        series.size, name, findings, path, qu, tests["adf"], tests["kpss"], peaks, notes, checks
     )
+
+
+def _checks(series: TimeSeries, method: Method, alpha: float) -> list[Finding]:
+    with quietly():
+        try:
+            return estimate_quietly(series, method, {"alpha": alpha}).checks
+        except InputError:
+            # The band is too wide for this method, though others in its path are not.
+            return estimate_quietly(series, DEFAULT_METHOD, {"alpha": alpha}).checks
 
 
 def _on_bandwidths(path: Path) -> str:
@@ -117,7 +140,7 @@ def _on_bandwidths(path: Path) -> str:
     )
     return Note(
         f"The estimate moves from {narrow:.2f} to {wide:.2f} as the band widens, more than chance "
-        f"explains. Probably {cause}. Prefer a method that models the short run.",
+        f"explains. Probably {cause}. {advice('short_memory' if wide > narrow else 'noise')}",
         DataWarning,
     )
 
@@ -136,7 +159,7 @@ def _on_spurious_memory(qu: dict[str, Any]) -> str:
         )
     return Note(
         f"Qu's test rejects true long memory ({figures}): level shifts or a trend may make it "
-        "spurious. Plot the series, and estimate within stable stretches or after detrending.",
+        f"spurious. {advice('shift')}",
         DataWarning,
     )
 
@@ -174,6 +197,6 @@ def _on_seasons(peaks: list[dict[str, float]], band: int) -> str:
     periods = ", ".join(f"{peak['period']:.1f}" for peak in peaks[:5])
     return Note(
         f"A seasonal peak lies inside the band of {band} frequencies (period {periods}) and "
-        f"distorts d. Remove the season, or use a bandwidth below {peaks[0]['ordinate']}.",
+        f"distorts d. A bandwidth below {peaks[0]['ordinate']} avoids it. {advice('season')}",
         DataWarning,
     )

@@ -41,6 +41,7 @@ def fitted_line(data: Any, fit: Estimate) -> dict[str, Any]:
     bandwidth = fit.options.get("bandwidth")
     is_local = isinstance(bandwidth, int)
     used = j <= (bandwidth if isinstance(bandwidth, int) else count)
+    used &= j > (trim if isinstance(trim := fit.options.get("trim"), int) else 0)
     ar, ma = (() if is_local else fit.details.get(name, ()) for name in ("ar", "ma"))
     line = np.log(spectral_shape(fit.d, ar, ma, fourier_frequencies(y.size, count)[j - 1]))
     line += (power - line)[used].mean()

@@ -20,6 +20,8 @@ from ljk_core.results.estimate import Estimate
 if TYPE_CHECKING:
     import pandas as pd
 
+_MOST_LABELS = 25
+
 
 def plot_periodogram(y: Any, fit: Estimate | None = None, ax: Axes | None = None) -> Axes:
     """The log-periodogram, with the line whose slope is the fit's d (by default, `estimate(y)`)."""
@@ -54,13 +56,14 @@ def plot_bandwidths(y: Any, method: Method = DEFAULT_METHOD, ax: Axes | None = N
 
 
 def plot_comparison(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
-    """The methods in a table from `compare`, side by side with their 95% intervals."""
+    """The rows of a table from `compare` or `estimate_each`, with their 95% intervals."""
     if not {"d", "low", "high"} <= set(getattr(table, "columns", ())):
         raise InputError("plot_comparison needs the table that compare(y) returns.")
     rows, ax = np.arange(len(table)), axes(ax)
     ax.hlines(rows, table["low"], table["high"], color=BLUE, linewidth=2)
     ax.plot(table["d"], rows, "o", color=BLUE)
-    ax.set_yticks(rows, [str(label) for label in table.index], parse_math=False)
+    named = rows[:: -(-len(table) // _MOST_LABELS)]
+    ax.set_yticks(named, [str(label) for label in table.index[named]], parse_math=False)
     ax.set(ylim=(len(table) - 0.5, -0.5), xlabel="d, with 95% interval")
     ax.grid(axis="x", alpha=0.3)
     return ax

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from typing import Any, ClassVar
 
-from ljk_core.arguments import as_number
+from ljk_core.arguments import as_choice, as_number
 from ljk_core.errors import InputError, LjkError, PluginError, unknown_name
+from ljk_core.results.finding import KINDS, Kind
 
 
 @dataclass(frozen=True)
@@ -88,6 +89,9 @@ class Estimator(Entry):
         gaps: The function takes NaN for values missing inside the series, and for absent dates.
         dated: The function also takes the keyword `timeline`, a `toolkit.Timeline`. That is no
             option, and the callables above do not get it.
+        allows_for: The kinds of finding, such as "noise", that it handles. `Estimate.checks`
+            leaves those out, and recommends it to the users of other methods.
+        longest_in_compare: The length past which it is too slow for `compare` to run unasked.
         replaceable: Another plugin may take this name, and is then used instead.
     """
 
@@ -101,12 +105,17 @@ class Estimator(Entry):
     in_compare: bool = True
     gaps: bool = False
     dated: bool = False
+    allows_for: Sequence[Kind] = ()
+    longest_in_compare: int | None = None
     replaceable: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if not callable(self.bias_order):
             as_number("bias_order", self.bias_order, 0)
+        kinds = [self.allows_for] if isinstance(self.allows_for, str) else self.allows_for
+        checked = tuple(as_choice("kind of finding", each, KINDS) for each in kinds)
+        object.__setattr__(self, "allows_for", checked)
 
     @cached_property
     def _parameters(self) -> tuple[dict[str, Any], bool]:
@@ -127,6 +136,11 @@ class Estimator(Entry):
 def declared_options(estimator: Estimator) -> dict[str, Any]:
     """Each option in the signature, with its default or `inspect.Parameter.empty`."""
     return estimator._parameters[0]
+
+
+def takes_option(estimator: Estimator, name: str) -> bool:
+    declared, takes_any = estimator._parameters
+    return takes_any or name in declared
 
 
 def refuse_unknown_options(estimator: Estimator, options: Mapping[str, Any]) -> None:

@@ -13,16 +13,38 @@ from scipy.special import ndtri
 from ljk_core.arguments import as_number
 from ljk_core.data.arrays import Array
 from ljk_core.errors import InputError
+from ljk_core.results.finding import Finding
 from ljk_core.results.text import format_pairs, format_table, format_value, wrap, wrap_notes
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from ljk_core.data.series import TimeSeries
     from ljk_core.numerics.model.arfima import Arfima
+    from ljk_core.plugins.entries import Estimator
 
 
 class NoModelError(InputError, AttributeError):
     """An AttributeError too, so that `hasattr` and the tools that inspect objects work."""
+
+
+class _Checks:
+    """The series and method behind an estimate, until its checks are asked for."""
+
+    def __init__(self, series: TimeSeries, estimator: Estimator | None) -> None:
+        self._subject: tuple[TimeSeries, Estimator | None] = series, estimator
+        self._findings: list[Finding] | None = None
+
+    def of(self, fit: Estimate) -> list[Finding]:
+        if self._findings is None:
+            from ljk_core.checks.findings import findings_for
+
+            self._findings = findings_for(self._subject[0], fit, self._subject[1])
+        return self._findings
+
+    def __getstate__(self) -> dict[str, Any]:
+        # The function may be a lambda, or live in R. It is found again by name, if it can be.
+        return {**vars(self), "_subject": (self._subject[0], None)}
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -44,6 +66,7 @@ class Estimate:
             read from these instead of being d plus or minus a multiple of `std_err`.
         remarks: What the method found, in sentences for the summary. They are no warnings.
         fitted_model: The model behind `params`, `residuals`, `forecast` and the like.
+        unused: The options and details that played no part, which the summary leaves out.
     """
 
     d: float
@@ -57,6 +80,21 @@ class Estimate:
     quantiles: tuple[Array, Array] | None = None
     remarks: Sequence[str] = ()
     fitted_model: Any = None
+    unused: Sequence[str] = ()
+
+    @property
+    def hurst(self) -> float:
+        """The Hurst exponent, d + 1/2. Its standard error is that of d."""
+        return self.d + 0.5
+
+    @property
+    def checks(self) -> list[Finding]:
+        """What in the series makes this estimate doubtful; empty if nothing was found.
+
+        The search runs when they are first asked for, which printing the estimate does.
+        """
+        pending: _Checks | None = vars(self).get("_checks")
+        return [] if pending is None else list(pending.of(self))
 
     @property
     def params(self) -> pd.Series:
@@ -101,21 +139,24 @@ class Estimate:
         low, high = np.interp([(1 - level) / 2, (1 + level) / 2], *self.quantiles)
         return float(low), float(high)
 
-    def summary(self, level: float = 0.95) -> str:
-        """The result as text for a report."""
+    def summary(self, level: float = 0.95, checks: bool = True) -> str:
+        """The result as text for a report. `checks=False` leaves those out, and their cost."""
         low, high = self.conf_int(level)
         headline = {
             "d": f"{self.d:.4f}",
             "standard error": "none" if math.isnan(self.std_err) else f"{self.std_err:.4f}",
             f"{100 * level:g}% interval": "none" if math.isnan(low) else f"[{low:.4f}, {high:.4f}]",
+            "Hurst exponent": f"{self.hurst:.4f}",
         }
         facts = {
             name: value
             for name, value in self.details.items()
             if isinstance(value, str | int | float)
             and name not in self.options
+            and name not in self.unused
             and name not in _named_in(self.table)
         }
+        options = {name: value for name, value in self.options.items() if name not in self.unused}
         sections = [
             f"Long-memory parameter d by {self.method}, n = {self.n}",
             "\n".join(f"  {name:<16}{value}" for name, value in headline.items()),
@@ -123,11 +164,10 @@ class Estimate:
             format_table(self.table, indent=2) if self.table else "",
             "" if self.fitted_model is None else wrap(self.fitted_model.residual_test_text()),
             "\n".join(
-                filter(
-                    None, [format_pairs("Options", self.options), format_pairs("Details", facts)]
-                )
+                filter(None, [format_pairs("Options", options), format_pairs("Details", facts)])
             ),
             wrap_notes(self.notes),
+            "\n".join(wrap(str(each)) for each in (self.checks if checks else ())),
         ]
         return "\n\n".join(filter(None, sections))
 
@@ -144,6 +184,8 @@ class Estimate:
                 "details": self.details,
                 "notes": self.notes,
                 "remarks": self.remarks,
+                "hurst": self.hurst,
+                "checks": self.checks,
             }
         )
 
@@ -152,6 +194,9 @@ class Estimate:
         other = object.__new__(type(self))
         vars(other).update(vars(self), **changes)
         return other
+
+    def _check_later(self, series: TimeSeries, estimator: Estimator) -> None:
+        vars(self)["_checks"] = _Checks(series, estimator)
 
     def _model(self, wanted: str) -> Any:
         if self.fitted_model is None:
@@ -167,9 +212,10 @@ class Estimate:
         return self.summary()
 
     def __repr__(self) -> str:
+        kinds = [each.kind for each in self.checks]
         return (
             f"Estimate(d={format_value(self.d)}, std_err={format_value(self.std_err)}, "
-            f"method={self.method!r}, n={self.n})"
+            f"method={self.method!r}, n={self.n}{f', checks={kinds}' if kinds else ''})"
         )
 
 

@@ -22,6 +22,9 @@ from ljk_core.tables.panels import labelled_series
 from ljk_core.tables.running import fill
 from ljk_core.tables.work import Part, Work
 
+_MOST_CHECKED_UNASKED = 100
+NOT_RUN = "not run; pass checks=True"
+
 
 def estimate_each(
     data: Any,
@@ -30,12 +33,13 @@ def estimate_each(
     by: Hashable | Sequence[Hashable] = None,
     column: Hashable = None,
     jobs: int | None = None,
+    checks: bool | None = None,
     **options: Any,
 ) -> pd.DataFrame:
     """Estimate d for each series in a table.
 
-    The result has a row for each series: d, std_err, the 95% interval (low, high), n, notes and
-    error. A series that fails keeps its row, with the reason under `error`.
+    The result has a row for each series: d, std_err, the 95% interval (low, high), n, notes,
+    error and checks. A series that fails keeps its row, with the reason under `error`.
 
     Args:
         data: A table with one series in each column, and perhaps a column of dates; a dict or
@@ -44,6 +48,8 @@ def estimate_each(
         by: The column, or columns, that tell the series of a long table apart.
         column: The long table's column of values, if it has several of numbers.
         jobs: The number of processes. By default, all cores once the work proves long.
+        checks: Whether to run each estimate's checks, which can cost a thousand times a quick
+            method. By default they run for up to 100 series; past that the column says so.
         options: The method's own.
 
     >>> import ljk_core as ljk
@@ -51,7 +57,7 @@ def estimate_each(
     >>> estimate_each({"early": nile[:300], "late": nile[300:]}, "lpr")["n"].tolist()
     [300, 363]
     """
-    return each_table(data, method, options, by=by, column=column, jobs=jobs)
+    return each_table(data, method, options, by=by, column=column, jobs=jobs, checks=checks)
 
 
 def each_table(
@@ -62,21 +68,27 @@ def each_table(
     by: Any = None,
     column: Hashable = None,
     jobs: int | None = None,
+    checks: bool | None = None,
     **source: Any,
 ) -> pd.DataFrame:
     """`estimate_each` for options that a user typed. In a dict, an error may stand for a series."""
-    work = Work(method, options)
     labels, table = labelled_series(data, by, column)
     if not len(labels):
         raise InputError("There is no series to estimate: the table has no columns of values.")
-    ledger = Ledger(len(labels))
+    is_small = len(labels) <= _MOST_CHECKED_UNASKED
+    work, ledger = (
+        Work(method, options, is_small if checks is None else checks),
+        Ledger(len(labels)),
+    )
     if isinstance(table, pd.DataFrame):
         parts = _parts_of_frame(table, work, ledger, source)
     else:
         parts = _parts_of_series(dict(enumerate(table)), work, ledger, source)
     fill(ledger, work, parts, jobs, "series")
     warn_all(ledger.warnings(labels, "series"))
-    return ledger.frame(labels)
+    return ledger.frame(labels).assign(
+        checks=ledger.texts(ledger.checks) if work.checks else NOT_RUN
+    )
 
 
 def _parts_of_frame(

@@ -22,6 +22,7 @@ class Ledger:
         self.n = np.zeros(size, np.int64)
         self.notes: dict[int, list[str]] = {}
         self.errors: dict[int, str] = {}
+        self.checks: dict[int, str] = {}
 
     def note(self, positions: Iterable[int], notes: Sequence[str]) -> None:
         for position in positions if notes else ():
@@ -38,6 +39,7 @@ class Ledger:
         for position, notes in part.notes.items():
             self.note([places[position]], notes)
         self.errors |= {places[position]: text for position, text in part.errors.items()}
+        self.checks |= {places[position]: text for position, text in part.checks.items()}
 
     def frame(self, index: pd.Index) -> pd.DataFrame:
         import pandas as pd
@@ -46,7 +48,7 @@ class Ledger:
         columns: dict[str, Any] = dict(
             zip(("d", "std_err", "low", "high"), self.numbers, strict=True)
         )
-        columns |= {"n": self.n, "notes": self._texts(notes), "error": self._texts(self.errors)}
+        columns |= {"n": self.n, "notes": self.texts(notes), "error": self.texts(self.errors)}
         return pd.DataFrame(columns, index=index)
 
     def warnings(self, index: pd.Index, noun: str) -> list[Note]:
@@ -64,7 +66,7 @@ class Ledger:
             gathered.append(with_prefix(next(iter(examples.values())), prefix))
         return gathered
 
-    def _texts(self, by_position: dict[int, str]) -> list[str]:
+    def texts(self, by_position: dict[int, str]) -> list[str]:
         texts = [""] * self.n.size
         for position, text in by_position.items():
             texts[position] = text

@@ -21,6 +21,7 @@ from ljk_core.plugins.entries import resolve_options
 from ljk_core.plugins.shipping import WorkerError
 from ljk_core.progress import progress
 from ljk_core.results.batch import Batch
+from ljk_core.results.finding import as_text
 from ljk_core.tables.ledger import Ledger
 
 # Small enough to share slow work evenly among processes, and to show its progress.
@@ -40,6 +41,7 @@ class Work:
 
     method: Method
     options: Mapping[str, Any]
+    checks: bool = False
 
     def __post_init__(self) -> None:
         resolve_options(find_estimator(self.method), self.options)
@@ -53,7 +55,7 @@ class Work:
     ) -> Iterator[Part]:
         """Cut equally long series into parts. `rows` gives them bare, if they have no gaps."""
         estimator = find_estimator(self.method)
-        rows = None if estimator.dated else rows
+        rows = None if estimator.dated or self.checks else rows
         in_batches = rows is not None and estimator.vectorized is not None
         values = BATCH_VALUES if in_batches else min(_SINGLE_VALUES, _SINGLES_AT_ONCE * length)
         for part in batches(positions.size, length, values):
@@ -72,7 +74,11 @@ class Work:
                 members = [TimeSeries(row, Timeline(row.size)) for row in part.series]
             for position, series in enumerate(progress(members, estimator.name)):
                 try:
-                    ledger.record(position, estimate_prepared(series, estimator, self.options))
+                    ledger.record(
+                        position, fit := estimate_prepared(series, estimator, self.options)
+                    )
+                    if self.checks:
+                        ledger.checks[position] = as_text(fit.checks)
                 except WorkerError:
                     raise
                 except LjkError as error:

@@ -37,12 +37,14 @@ from ljk_core.numerics.spectrum.periodogram import (
 )
 from ljk_core.progress import progress
 from ljk_core.results.batch import Batch
+from ljk_core.toolkit.adjusting import Adjustments, adjustments
 from ljk_core.toolkit.filters import arma_residuals
 from ljk_core.toolkit.likelihoods import check_order, fit_arma
 from ljk_core.toolkit.methods import Method, scheme_blocks, solve_weights
 
 __all__ = [
     "ALPHA",
+    "Adjustments",
     "Array",
     "Band",
     "BandRule",
@@ -53,6 +55,7 @@ __all__ = [
     "Seed",
     "Spectrum",
     "Timeline",
+    "adjustments",
     "arma_residuals",
     "as_choice",
     "as_generator",

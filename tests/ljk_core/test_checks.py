@@ -1,0 +1,124 @@
+import json
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+
+import ljk_core as ljk
+from ljk_core.checks import examination
+from ljk_core.checks.short_run import fit_short_run
+from ljk_core.cli.main import main
+
+T = np.arange(1000)
+CLEAN = ljk.Arfima(0.25).simulate(T.size, seed=3)
+TROUBLED = {
+    "trend": CLEAN + 8 * T / T.size,
+    "season": CLEAN + 3 * np.sin(2 * np.pi * T / 52.18),
+    "shift": CLEAN + 4 * (T >= 400),
+    "outlier": CLEAN + 200 * (T == 321),
+    "short_memory": ljk.Arfima(0.1, [0.8]).simulate(T.size, seed=3),
+    "noise": ljk.Arfima(0.8).simulate(4000, seed=3) + 20 * ljk.Arfima().simulate(4000, seed=4),
+}
+
+
+def kinds(fit):
+    return [each.kind for each in fit.checks]
+
+
+@pytest.mark.parametrize("method", ["jackknife", "local_whittle"])
+@pytest.mark.parametrize("kind", TROUBLED)
+def test_each_trouble_is_named_with_its_effect_and_a_remedy(kind, method):
+    fit = ljk.estimate(TROUBLED[kind], method)
+    (finding,) = fit.checks
+    assert finding.kind == kind
+    assert f'instead of {fit.d:.2f}. Use estimate(y, "robust")' in finding.message
+    truth = {"short_memory": 0.1, "noise": 0.8}.get(kind, 0.25)
+    assert abs(float(finding.message.split("d = ")[1].split()[0]) - truth) < abs(fit.d - truth)
+
+
+def test_a_trouble_that_does_not_move_this_estimate_is_not_reported():
+    fast_season = CLEAN + 3 * np.sin(2 * np.pi * T / 4)
+    assert kinds(ljk.estimate(fast_season, "lpr")) == []
+    assert kinds(ljk.estimate(fast_season, "whittle")) != []
+    assert kinds(ljk.estimate(TROUBLED["short_memory"], "average")) == []
+    assert kinds(ljk.estimate(TROUBLED["trend"], "mle", trend="linear")) == []
+    assert all(kinds(ljk.estimate(each, "robust")) == [] for each in TROUBLED.values())
+
+
+def test_plain_fractional_noise_is_rarely_doubted():
+    rows = ljk.Arfima(0.3).simulate(400, 60, seed=1)
+    assert sum(bool(ljk.estimate(each).checks) for each in rows) <= 10
+
+
+def test_residuals_that_the_order_has_not_whitened():
+    assert "residuals" in kinds(ljk.estimate(ljk.load_example("sp500"), "mle"))
+    assert kinds(ljk.estimate(TROUBLED["short_memory"], "mle", order=(1, 0))) == []
+
+
+@pytest.mark.parametrize(("model", "kind"), [({"ar": [0.6]}, "short_memory"), ({}, "noise")])
+def test_the_short_run_fit_recovers_a_long_series(model, kind):
+    y = ljk.Arfima(0.35, **model).simulate(200_000, seed=1)
+    noise = 0 if model else 2 * ljk.Arfima().simulate(y.size, seed=2)
+    found = fit_short_run(y + noise, 0.3)
+    assert (found.kind, found.d) == (kind, pytest.approx(0.35, abs=0.03))
+    assert ljk.estimate(found.removed_from(y + noise), "whittle").d == pytest.approx(
+        found.d, abs=0.01
+    )
+
+
+def test_they_cost_nothing_until_asked_for_and_run_once(monkeypatch):
+    calls, real = [], examination.find_terms
+    monkeypatch.setattr(examination, "find_terms", lambda *each: calls.append(1) or real(*each))
+    y = TROUBLED["shift"].copy()
+    fit = ljk.estimate(y)
+    fit.conf_int(), fit.summary(checks=False), pickle.dumps(fit)
+    assert calls == []
+    y[:] = 0
+    assert "checks=['shift']" in repr(fit)
+    assert "Check (shift)" in str(fit)
+    assert json.loads(json.dumps(fit.to_dict()))["checks"][0]["kind"] == "shift"
+    assert calls == [1]
+
+
+def test_a_plugin_is_checked_too_even_when_it_is_out_of_reach():
+    def careless(y):
+        d = ljk.estimate(y, "lpr").d
+        y[:] = 0
+        return d
+
+    dated = pd.Series(TROUBLED["outlier"], pd.date_range("2001", periods=T.size))
+    fit = ljk.estimate(dated, lambda y: careless(y))
+    for each in (pickle.loads(pickle.dumps(fit)), fit):
+        assert kinds(each) == ["outlier"]
+        assert "2001-11-18" in each.checks[0].message
+    assert ljk.Estimate(0.3).checks == []
+
+
+def test_looking_does_not_advance_the_users_random_numbers():
+    fit = ljk.estimate(TROUBLED["shift"], "pfsb", draws=50, seed=(rng := np.random.default_rng(1)))
+    before = rng.bit_generator.state
+    assert kinds(fit) == ["shift"]
+    assert rng.bit_generator.state == before
+
+
+def test_tables_and_diagnose_show_them():
+    y = TROUBLED["shift"]
+    message = ljk.estimate(y, "lpr").checks[0].message
+    assert ljk.compare(y, ["lpr", "robust"]).checks.tolist() == [f"shift: {message}", ""]
+    assert ljk.estimate_each([y, CLEAN], "lpr").checks.tolist() == [f"shift: {message}", ""]
+    assert set(ljk.estimate_each([y] * 101, "lpr").checks) == {"not run; pass checks=True"}
+    report = ljk.diagnose(y, "lpr")
+    assert [each.message for each in report.checks] == [message] == report.notes[:1]
+    assert "average" not in ljk.diagnose(TROUBLED["noise"]).summary()
+
+
+@pytest.mark.parametrize(
+    "command", ["estimate", "compare --method lpr", "diagnose", "estimate --each"]
+)
+def test_the_commands_show_them_with_flags_for_remedies(command):
+    text = "\n".join(map(str, ["flow", *TROUBLED["shift"]]))
+    output = " ".join(CliRunner().invoke(main, [*command.split(), "-"], input=text).stdout.split())
+    assert "level shift" in output
+    assert "Use --method robust, or add --transform adjust." in output
