@@ -1,4 +1,4 @@
-"""Size and power, for docs/diagnostics.md: `python -m benchmarks.diagnostics`."""
+"""Speed, and the size and power in docs/diagnostics.md: `python -m benchmarks.diagnostics`."""
 
 from __future__ import annotations
 
@@ -8,10 +8,12 @@ from functools import partial
 import numpy as np
 
 import ljk_core as ljk
+from benchmarks.harness import Row, peak_gigabytes, time_ratio
 from benchmarks.pages import fill, table
 from ljk_core.data.arrays import Array
 from ljk_core.diagnostics.seasonal import seasonal_peaks
 from ljk_core.diagnostics.spurious import qu_test
+from ljk_core.diagnostics.unit_root import unit_root_tests
 
 REPLICATIONS = 1000
 Process = Callable[[int, np.random.Generator], Array]
@@ -48,6 +50,34 @@ def _rates(process: Process, n: int, rng: np.random.Generator) -> list[float]:
         unfiltered = qu["unfiltered_statistic"] > qu["critical_values"]["5%"]
         fired.append([qu["reject"], unfiltered, bool(seasonal_peaks(y, int(n**0.65)))])
     return np.mean(fired, axis=0).tolist()
+
+
+def measure() -> list[Row]:
+    from arch.unitroot import ADF
+
+    y = ljk.Arfima(0.3).simulate(10**6, seed=1)
+    # Too regular for sums of products, so the regressions are solved by QR.
+    smooth = np.sin(np.arange(y.size) / 5) + 1e-7 * y
+    long, short = partial(unit_root_tests, y), partial(unit_root_tests, y[: 10**5])
+    code = "import ljk_core as ljk; ljk.diagnose(ljk.Arfima(0.3).simulate(10**6, seed=1))"
+    rfft = partial(np.fft.rfft, y)
+    return [
+        Row(
+            "ADF and KPSS, n = 1e5",
+            "arch's ADF",
+            time_ratio(short, lambda: ADF(y[: 10**5]).stat, 1),
+            0.05,
+        ),
+        Row("ADF and KPSS, n = 1e6", "n = 1e5", time_ratio(long, short), 20),
+        Row("ADF and KPSS, n = 1e6", "one rfft", time_ratio(long, rfft), 20),
+        Row(
+            "ADF and KPSS of an almost exact sinusoid, n = 1e6",
+            "one rfft",
+            time_ratio(partial(unit_root_tests, smooth), rfft, 1),
+            600,
+        ),
+        Row("memory of diagnose, n = 1e6", "", peak_gigabytes(code), 1, "GB"),
+    ]
 
 
 def main() -> None:
