@@ -12,6 +12,7 @@ import scipy.fft
 from ljk_core.data.arrays import Array
 from ljk_core.errors import InputError
 from ljk_core.numerics.model.autocovariance import SINGULAR, autocovariance
+from ljk_core.numerics.model.cholesky_draws import colour
 from ljk_core.numerics.model.filters import (
     ar_polynomial,
     lag_filter,
@@ -24,7 +25,9 @@ Lags = tuple[float, ...]
 
 # Rows are worked on in batches of about this many values, which stay in the processor's cache.
 BATCH_VALUES = 2**16
-_LONGEST_CHEAP_BURN_IN = 20_000
+_FACTOR_BATCH_VALUES = 2**22
+_LONGEST_SCHUR = 20_000
+LONGEST_CHEAP_BURN_IN = 20_000
 _LONGEST_BURN_IN = 10**6
 
 
@@ -38,9 +41,12 @@ def gaussian_draws(
     d: float, ar: Lags, ma: Lags, n: int, size: int, rng: np.random.Generator
 ) -> Array:
     """Exact draws, by circulant embedding wherever an embedding exists."""
-    amplitudes = _embedding(d, ar, ma, n)
-    if amplitudes is None:
-        return _draws_without_embedding(d, ar, ma, n, size, rng)
+    try:
+        amplitudes = _embedding(d, ar, ma, n)
+        if amplitudes is None:
+            return _draws_without_embedding(d, ar, ma, n, size, rng)
+    except np.linalg.LinAlgError as error:
+        raise InputError(SINGULAR) from error
     draws = np.empty((size, n))
     for rows in batches(size, 2 * amplitudes.size):
         noise = rng.standard_normal((rows.stop - rows.start, 2 * amplitudes.size))
@@ -67,26 +73,35 @@ def _draws_without_embedding(
     d: float, ar: Lags, ma: Lags, n: int, size: int, rng: np.random.Generator
 ) -> Array:
     """By filtering; or by the Cholesky factor, where the filter takes too long to run in."""
-    burn_in = _burn_in(ar, ma)
-    if burn_in <= min(max(_LONGEST_CHEAP_BURN_IN, 10 * n), _LONGEST_BURN_IN):
-        draws = np.empty((size, n))
-        for rows in batches(size, n + burn_in):
+    steps, draws = burn_in(ar, ma), np.empty((size, n))
+    if steps <= min(max(LONGEST_CHEAP_BURN_IN, 10 * n), _LONGEST_BURN_IN) or not ar:
+        for rows in batches(size, n + steps):
             shocks = partial(_normal_rows, rng, rows.stop - rows.start)
             draws[rows] = filtered_draws(d, ar, ma, n, shocks)
         return draws
-    from ljk_core.numerics.model.toeplitz import schur_colour
-
-    draws = schur_colour(autocovariance(d, ar, ma, n), _normal_rows(rng, size, n))
-    if not np.isfinite(draws).all():
-        raise InputError(SINGULAR)
+    # Compiled code is deaf to Ctrl-C, so a batch is kept to a fraction of a second.
+    row_cost = n * max(n // 512, 1) if n <= _LONGEST_SCHUR else n
+    for rows in batches(size, row_cost, _FACTOR_BATCH_VALUES):
+        draws[rows] = _times_factor(d, ar, ma, _normal_rows(rng, rows.stop - rows.start, n))
     return draws
+
+
+def _times_factor(d: float, ar: Lags, ma: Lags, shocks: Array) -> Array:
+    """Two ways to one product. They round differently, and stored studies rely on the first."""
+    if shocks.shape[1] <= _LONGEST_SCHUR:
+        from ljk_core.numerics.model.schur_draws import schur_colour
+
+        draws = schur_colour(autocovariance(d, ar, ma, shocks.shape[1]), shocks)
+        if np.isfinite(draws).all():
+            return draws
+    return colour(d, ar, ma, shocks)
 
 
 def _normal_rows(rng: np.random.Generator, count: int, length: int) -> Array:
     return rng.standard_normal((count, length))
 
 
-def _burn_in(ar: Lags, ma: Lags) -> int:
+def burn_in(ar: Lags, ma: Lags) -> int:
     """The steps after which the ARMA filter's start is below rounding error."""
     root = min(largest_inverse_root(ar_polynomial(ar)), 1 - 1e-15)
     return len(ar) + len(ma) + (math.ceil(math.log(1e-18) / math.log(root)) if root else 0)
@@ -97,11 +112,14 @@ def filtered_draws(d: float, ar: Lags, ma: Lags, n: int, shocks: Callable[[int],
 
     The autocovariances are exact: the fractional noise comes from its Cholesky factor.
     """
-    burn_in = _burn_in(ar, ma)
-    if burn_in > _LONGEST_BURN_IN:
+    steps = burn_in(ar, ma)
+    if steps > _LONGEST_BURN_IN:
         raise InputError(
             "ar is too close to a unit root to simulate with these innovations. "
             "Use Gaussian innovations, or move the root into d."
         )
-    noise = NoiseFactor(d, n + burn_in).colour(shocks(n + burn_in))
-    return lag_filter(ma_polynomial(ma), ar_polynomial(ar), noise)[:, burn_in:]
+    noise = _noise_factor(d, n + steps).colour(shocks(n + steps))
+    return lag_filter(ma_polynomial(ma), ar_polynomial(ar), noise)[:, steps:]
+
+
+_noise_factor = lru_cache(maxsize=1)(NoiseFactor)
