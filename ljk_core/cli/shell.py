@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+import ctypes
+import errno
+import io
 import json
+import os
 import sys
 import warnings
-from contextlib import redirect_stdout
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 from typing import Any
 
 import click
@@ -25,6 +30,16 @@ class Shell(click.Group):
         super().__init__(*arguments, **settings)
         self.context_settings["help_option_names"] = ["-h", "--help"]
 
+    def main(self, *arguments: Any, **settings: Any) -> Any:
+        # Under PYTHONUNBUFFERED, Python drops without a word what a full disk does not take.
+        if isinstance(getattr(sys.stdout, "buffer", None), io.FileIO):
+            sys.stdout = os.fdopen(sys.stdout.fileno(), "w", 1, sys.stdout.encoding, closefd=False)
+        # A character that the console's code page lacks is shown as \u03b1, and ends nothing.
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="backslashreplace")
+        return super().main(*arguments, **settings)
+
     def invoke(self, ctx: click.Context) -> Any:
         with warnings.catch_warnings():
             warnings.showwarning = _show_note
@@ -34,11 +49,39 @@ class Shell(click.Group):
                 raise Mistake(str(error)) from error
             except MemoryError as error:
                 raise Mistake("Out of memory. Use a shorter series or smaller options.") from error
+            except OSError as error:
+                if error.errno not in (errno.ENOSPC, errno.EFBIG):
+                    raise
+                # Otherwise Python tries the unwritten rest again as it exits.
+                sys.stdout = io.StringIO()
+                raise Mistake(
+                    f"The output is incomplete: {error.strerror}. Free some space, or write it "
+                    "elsewhere."
+                ) from error
 
 
-def chatter_to_stderr() -> redirect_stdout[Any]:
-    """Keep whatever a plugin prints out of the result."""
-    return redirect_stdout(sys.stderr)
+@contextmanager
+def chatter_to_stderr() -> Iterator[None]:
+    """Keep out of the result whatever a plugin prints: from Python, C, R or another process."""
+    _flush()
+    with ExitStack() as stack:
+        # Either descriptor may be closed.
+        with suppress(OSError):
+            saved = os.dup(1)
+            stack.callback(os.close, saved)
+            os.dup2(2, 1)
+            stack.callback(os.dup2, saved, 1)
+        stack.callback(_flush)
+        with redirect_stdout(sys.stderr):
+            yield
+
+
+def _flush() -> None:
+    for stream in (sys.stdout, sys.__stdout__):
+        if stream is not None and not stream.closed:
+            stream.flush()
+    with suppress(OSError, AttributeError):
+        ctypes.CDLL("ucrtbase" if os.name == "nt" else None).fflush(None)
 
 
 def print_json(value: Any) -> None:
