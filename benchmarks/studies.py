@@ -20,6 +20,12 @@ _LINEAR = {
         {"method": "jackknife", "given": "parameters"},
     ],
 }
+# Chunks of 100 series, each series with a burn-in of 41,000 values.
+_BURN_IN = {
+    "replications": 3200,
+    "design": {"d": 0.2, "ar": [[0.999]], "n": 96, "innovations": "student_t"},
+    "estimator": {"method": "lpr"},
+}
 _SLOW = {"design": _DESIGN, "estimator": [{"method": "average"}]}
 
 
@@ -35,6 +41,7 @@ def measure() -> list[Row]:
         )
         for each in (100_000, 500_000)
     )
+    heavy_tails = peak_gigabytes(f"import ljk_core; ljk_core.run_study({_BURN_IN}, jobs=1)")
     return [
         Row(
             "study of lpr, gs and jackknife, 100,000 x 576, 1 job",
@@ -44,6 +51,17 @@ def measure() -> list[Row]:
         ),
         Row("study of average, 3,200 x 576, 2 jobs", "1 job", parallel, 1 / 1.6),
         Row("memory of a study, 500,000 replications", "100,000 replications", many / few, 1.05),
+        Row("memory of a Student t study, ar = 0.999, n = 96", "", heavy_tails, 0.5, "GB"),
+        *_near_a_unit_root(),
+    ]
+
+
+def _near_a_unit_root() -> list[Row]:
+    near, far = (partial(ljk.Arfima(0.3, ar).simulate, seed=0) for ar in (0.99999, 0.5))
+    task, long = "simulate with ar = 0.99999, n = 1e6", partial(near, 10**6)
+    return [
+        Row(task, "n = 1e5", time_ratio(long, partial(near, 10**5), 1), 15),
+        Row(task, "ar = 0.5", time_ratio(long, partial(far, 10**6), 1), 30),
     ]
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import multiprocessing
 import os
+import shutil
 import signal
 import sys
 import tempfile
@@ -15,6 +16,7 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from functools import partial
+from multiprocessing import resource_tracker
 from multiprocessing.process import BaseProcess
 from pathlib import Path
 from typing import Any, TypeVar
@@ -22,6 +24,7 @@ from typing import Any, TypeVar
 from ljk_core.arguments import as_integer
 from ljk_core.limits import MAX_JOBS
 from ljk_core.plugins.shipping import Outfit, WorkerError, wearing
+from ljk_core.progress import showing
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -51,12 +54,20 @@ def doing(activity: str) -> None:
 
 
 def in_processes(
-    function: Callable[[Item], Result], items: Iterable[Item], outfit: Outfit, jobs: int
+    function: Callable[[Item], Result],
+    items: Iterable[Item],
+    outfit: Outfit,
+    jobs: int,
+    tick: Callable[[], None] = lambda: None,
 ) -> Generator[tuple[Item, Result], None, None]:
-    """Each item with its result, as they finish. Closing the generator ends the workers."""
+    """Each item with its result, as they finish. Closing the generator ends the workers.
+
+    `tick` is called several times a second, so that a bar can show while nothing finishes.
+    """
     from joblib.externals.loky import ProcessPoolExecutor
 
-    others, workers = set(multiprocessing.active_children()), set()
+    others = set(multiprocessing.active_children())
+    workers: set[BaseProcess] = set()
     unfinished: list[Future[Result]] = []
 
     def submit(item: Item) -> Future[Result]:
@@ -69,10 +80,10 @@ def in_processes(
 
     with tempfile.TemporaryDirectory(prefix="ljk-", ignore_cleanup_errors=True) as notes:
         pool = ProcessPoolExecutor(
-            jobs, initializer=_start_worker, initargs=(os.getpid(),), env=_WORKER_ENV
+            jobs, initializer=_start_worker, initargs=(os.getpid(), notes), env=_WORKER_ENV
         )
         try:
-            yield from gather(submit, items, lambda running: 2 * jobs)
+            yield from gather(submit, items, lambda: 2 * jobs, tick)
         except BrokenExecutor as error:
             pool.shutdown(wait=True)
             raise WorkerError(_cause_of_death(workers, notes)) from error
@@ -91,17 +102,19 @@ def in_processes(
 def gather(
     submit: Callable[[Item], Future[Result]],
     items: Iterable[Item],
-    room: Callable[[int], int],
+    room: Callable[[], int],
+    tick: Callable[[], None],
 ) -> Iterator[tuple[Item, Result]]:
-    """Keep at most `room(number under way)` items under way, so that memory stays bounded."""
+    """Keep at most `room()` items under way, so that memory stays bounded."""
     waiting = iter(items)
     running: dict[Future[Result], Item] = {}
     while True:
-        for item in itertools.islice(waiting, max(room(len(running)) - len(running), 0)):
+        for item in itertools.islice(waiting, max(room() - len(running), 0)):
             running[submit(item)] = item
         if not running:
             return
         done = wait(running, _WAIT_SECONDS, return_when=FIRST_COMPLETED).done
+        tick()
         # Successes first, so that a failure costs none of them.
         for future in sorted(done, key=lambda each: each.cancelled() or bool(each.exception())):
             yield running.pop(future), future.result()
@@ -113,7 +126,7 @@ def in_worker(
     """The worker's side of one item; `listener` hears each `doing`."""
     token = _listener.set(listener)
     try:
-        with wearing(outfit):
+        with wearing(outfit), showing(False):
             return function(item)
     finally:
         _listener.reset(token)
@@ -127,6 +140,12 @@ def _jot(folder: str, activity: str) -> None:
         Path(folder, str(os.getpid())).write_text(activity, "utf-8", "replace")
 
 
+def while_running(activities: Iterable[str]) -> str:
+    """The part of a sentence that names what dead workers had said they were `doing`."""
+    names = " or ".join(sorted(set(filter(None, activities)))[:4])
+    return names and f" while running {names}"
+
+
 def _cause_of_death(workers: Iterable[BaseProcess], folder: str) -> str:
     # The pool kills the survivors, so whoever ended in another way was the first to go.
     killed = (None, -15, 15, -getattr(signal, "SIGKILL", 15))
@@ -135,8 +154,7 @@ def _cause_of_death(workers: Iterable[BaseProcess], folder: str) -> str:
     for worker in suspects or workers:
         with suppress(OSError):
             activities.add(Path(folder, str(worker.pid)).read_text("utf-8"))
-    during = " or ".join(sorted(filter(None, activities))[:4])
-    during = during and f" while running {during}"
+    during = while_running(activities)
     if not suspects:
         return (
             f"A worker process died{during}. It was killed from outside, as happens for lack of "
@@ -153,6 +171,8 @@ def _interrupts_held() -> Iterator[None]:
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return
+    # Starting the tracker, as the first worker would, lets Ctrl-C through again.
+    resource_tracker.ensure_running()
     before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     try:
         yield
@@ -160,12 +180,13 @@ def _interrupts_held() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _start_worker(parent: int) -> None:
+def _start_worker(parent: int, notes: str) -> None:
     """Leave Ctrl-C to the parent, and do not outlive a parent that was killed."""
 
     def watch() -> None:
         while os.getppid() == parent:
             time.sleep(0.5)
+        shutil.rmtree(notes, ignore_errors=True)
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from contextlib import nullcontext
 from pathlib import Path
 
 import click
 
 from ljk_core.cli.options import parse_value
 from ljk_core.cli.shell import chatter_to_stderr, json_flag, print_json
-from ljk_core.errors import InputError
 from ljk_core.numerics.model.arfima import Arfima
 from ljk_core.numerics.model.simulation import batches
+from ljk_core.progress import counting, showing
+from ljk_core.writing import whole_file
 
 
 @click.command()
@@ -30,15 +32,16 @@ def simulate(
     (1 - ar1 B - ...)(1 - B)^d (y - mean) = (1 + ma1 B + ...) e
     """
     series = Arfima(d, parse_value(ar), parse_value(ma), sigma2, mean).simulate(n, seed=seed)
-    try:
-        with click.open_file(out, "w") as file:
-            file.write("value\n")
+    with (
+        nullcontext(out) if out == "-" else whole_file(out) as path,
+        click.open_file(path, "w") as file,
+    ):
+        file.write("value\n")
+        with counting("Writing", n) as advance, showing(False) if file.isatty() else nullcontext():
             for part in batches(n, 1):
                 file.write("".join(f"{value!r}\n" for value in series[part].tolist()))
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        raise InputError(f"Cannot write {out}: {error.strerror}. Choose another path.") from error
+                advance(part.stop - part.start)
+        file.flush()
 
 
 @click.command()
@@ -46,6 +49,9 @@ def simulate(
 @click.option("--out", required=True, type=Path, metavar="DIR", help="The folder for results.")
 @click.option("--jobs", type=int, help="Local processes. By default, one for each core.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler instead.")
+@click.option(
+    "--wait", type=float, metavar="SECONDS", help="How long a scheduler may lack workers (30)."
+)
 @click.option("--replications", type=int, help="Override the spec's count.")
 @json_flag
 def study(
@@ -53,6 +59,7 @@ def study(
     out: Path,
     jobs: int | None,
     scheduler: str | None,
+    wait: float | None,
     replications: int | None,
     as_json: bool,
 ) -> None:
@@ -61,11 +68,17 @@ def study(
     SPEC is a TOML file, or the name of a bundled spec such as paper-known.
     """
     from ljk_core.studies.reports import terminal_report
-    from ljk_core.studies.run import conduct
+    from ljk_core.studies.run import WAIT_SECONDS, conduct
 
     with chatter_to_stderr():
         summary = conduct(
-            spec, out, jobs=jobs, scheduler=scheduler, replications=replications, progress=True
+            spec,
+            out,
+            jobs=jobs,
+            scheduler=scheduler,
+            replications=replications,
+            progress=True,
+            wait=WAIT_SECONDS if wait is None else wait,
         )
     if as_json:
         print_json(summary.rows)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import textwrap
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -12,13 +13,15 @@ from matplotlib.figure import Figure
 from ljk_core.data.arrays import Array
 
 _MOST_NAMED_DESIGNS = 150
+_TITLE_WIDTH = 64
 
 
 def study_figure(
     designs: Sequence[str], labels: Sequence[str], statistics: Mapping[str, Array]
 ) -> Figure:
     """One panel for each statistic, given as an array of designs by estimators."""
-    row_height = min(0.14 + 0.025 * len(labels), 0.4)
+    titles = [textwrap.wrap(each, _TITLE_WIDTH, max_lines=3) for each in designs]
+    row_height = max(min(0.14 + 0.025 * len(labels), 0.4), 0.14 * max(map(len, titles)))
     height = 1.6 + row_height * min(len(designs), _MOST_NAMED_DESIGNS) + 0.05 * len(labels)
     figure = Figure(figsize=(11, max(height, 3)), layout="constrained")
     panels = figure.subplots(1, len(statistics), sharey=True)
@@ -39,7 +42,9 @@ def study_figure(
         panel.grid(axis="x", alpha=0.3)
         panel.tick_params(labeltop=len(designs) > 20)
     if len(designs) <= _MOST_NAMED_DESIGNS:
-        panels[0].set_yticks(rows, designs, fontsize=8)
+        panels[0].set_yticks(
+            rows, ["\n".join(each) for each in titles], fontsize=8, parse_math=False
+        )
     # Labels are set afterwards, because a legend hides those that begin with an underscore.
     legend = figure.legend(
         handles, ["label"] * len(labels), loc="outside upper center", ncols=4, frameon=False

@@ -15,9 +15,9 @@ import cloudpickle
 from threadpoolctl import threadpool_limits
 
 import ljk_core
-from ljk_core.errors import LjkError
+from ljk_core.errors import LjkError, PluginError
 from ljk_core.plugins.entries import Entry
-from ljk_core.plugins.registry import registry
+from ljk_core.plugins.registry import Offer, registry
 
 
 class WorkerError(LjkError):
@@ -102,7 +102,7 @@ class _Wardrobe:
         self._free = threading.Condition()
         self._outfit: Outfit | None = None
         self._wearers = 0
-        self._added: list[Entry] = []
+        self._added: list[tuple[Entry, list[Offer]]] = []
         self._first_digests: dict[str, tuple[object, str | None]] = {}
 
     @contextmanager
@@ -127,34 +127,51 @@ class _Wardrobe:
                 f"A worker has ljk {ljk_core.__version__}, not {outfit.version}. "
                 "Install the same version everywhere."
             )
-        offers, faults = registry().offers, {}
-        for entry in registry().session_entries():
-            if any(entry is each for each in self._added):
-                del offers[entry.kind, entry.name]
-        self._added = []
-        for kind, name, data in outfit.session:
-            try:
-                if data is None:
-                    raise TypeError("it is written in R, or cannot be pickled")
-                entry = cloudpickle.loads(data)
-            except (Exception, SystemExit) as error:
-                # An estimator may call this one by name, and must then not meet an older one.
-                faults[kind.kind, name] = f" ({type(error).__name__}: {error})"
-                entry = kind(name, partial(_lacking, kind.kind, name, faults[kind.kind, name]))
-            if any(each.installed for each in offers.get((kind.kind, name), ())):
-                faults[kind.kind, name] = " (a plugin installed there has taken its name)"
-            elif data is not None or (kind.kind, name) not in offers:
-                registry().add(entry, replace=True)
-                self._added.append(entry)
-        for kind_name, name, module, digest in outfit.needed:
-            if (kind_name, name) in faults or len(offers.get((kind_name, name), ())) != 1:
-                _lacking(kind_name, name, faults.get((kind_name, name), ""))
+        self._take_off()
+        faults = {
+            (kind.kind, name): self._add(kind, name, data) for kind, name, data in outfit.session
+        }
+        for kind, name, module, digest in outfit.needed:
+            offers = registry().offers.get((kind, name), [])
+            if faults.get((kind, name)) or [_module_of(each.entry) for each in offers] != [module]:
+                _lacking(kind, name, faults.get((kind, name), ""))
             if digest and self._digest_at_import(module) not in (None, digest):
                 raise WorkerError(
-                    f"A worker has other code for the {kind_name} {name!r}: its module {module} "
+                    f"A worker has other code for the {kind} {name!r}: its module {module} "
                     "differs from yours. Put the same code on every worker, and restart them."
                 )
         threadpool_limits(1)
+
+    def _take_off(self) -> None:
+        offers = registry().offers
+        for entry, displaced in self._added:
+            key = entry.kind, entry.name
+            if key in offers and offers[key][0].entry is entry:
+                offers[key] = displaced
+                if not displaced:
+                    del offers[key]
+        self._added = []
+
+    def _add(self, kind: type[Entry], name: str, data: bytes | None) -> str:
+        """Register an entry of the session. If that fails, return the reason in brackets."""
+        displaced, fault = registry().offers.get((kind.kind, name), []), ""
+        if data is None and displaced and not displaced[0].installed:
+            # This worker is a thread of the session itself.
+            return fault
+        try:
+            if data is None:
+                raise TypeError("it is written in R, or cannot be pickled")
+            entry = cloudpickle.loads(data)
+        except (Exception, SystemExit) as error:
+            # Another estimator may call this one by name, and must then meet no namesake.
+            fault = f" ({type(error).__name__}: {error})"
+            entry = kind(name, partial(_lacking, kind.kind, name, fault))
+        try:
+            registry().add(entry, replace=True)
+        except PluginError:
+            return " (a plugin installed there has taken its name)"
+        self._added.append((entry, displaced))
+        return fault
 
     def _digest_at_import(self, module: str) -> str | None:
         """The file may have changed since; only a new import, which has a new spec, reads it."""

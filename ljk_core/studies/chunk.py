@@ -11,12 +11,14 @@ from typing import Any
 import numpy as np
 
 from ljk_core.data.arrays import Array
-from ljk_core.errors import LjkError
+from ljk_core.errors import LjkError, quietly
 from ljk_core.numerics.model.simulation import batches
-from ljk_core.plugins.calls import find_estimator, quietly, run, run_vectorized
+from ljk_core.plugins.calls import find_estimator, run, run_vectorized
 from ljk_core.plugins.entries import Estimator, declared_options
-from ljk_core.results.estimate import Batch
+from ljk_core.progress import progress
+from ljk_core.results.batch import Batch
 from ljk_core.studies.design import Design
+from ljk_core.studies.faults import is_machine_fault, running
 from ljk_core.studies.spec import Contender
 
 _BATCH_VALUES = 2**18
@@ -62,10 +64,12 @@ class Task:
         tallies = [Tally() for _ in self.estimators]
         with quietly():
             for part in batches(self.count, self.design.n, _BATCH_VALUES):
-                rows = self.design.draw(part.stop - part.start, rng)
+                with running(f"the simulation of the design {self.design}"):
+                    rows = self.design.draw(part.stop - part.start, rng)
                 seeds = rng.integers(2**31, size=len(rows)).tolist()
                 for tally, contender in zip(tallies, self.estimators, strict=True):
-                    tally.add(self._tally(contender, rows, seeds))
+                    with running(contender.on(self.design)):
+                        tally.add(self._tally(contender, rows, seeds))
         return tallies
 
     def _tally(self, contender: Contender, rows: Array, seeds: list[int]) -> Tally:
@@ -77,11 +81,13 @@ class Task:
         results = self._at_once(estimator, rows, each_row[0])
         if results is None:
             results = np.full((3, len(rows)), np.nan)
-            for index, (y, chosen) in enumerate(zip(rows, each_row, strict=True)):
+            for index, y in enumerate(progress(rows, contender.label)):
                 try:
-                    fit = run(estimator, y.copy(), chosen)
+                    fit = run(estimator, y.copy(), each_row[index])
                     results[:, index] = fit.d, *fit.conf_int(self.level)
                 except LjkError as error:
+                    if is_machine_fault(error):
+                        raise
                     failures[str(error)] += 1
         too_large = np.abs(results[0]) > _LARGEST_ERROR
         failures[f"The estimate was beyond {_LARGEST_ERROR:g}."] = int(too_large.sum())
@@ -106,6 +112,8 @@ class Task:
                 run(estimator, rows[0].copy(), options).conf_int()[0]
             ):
                 return None
-        except LjkError:
+        except LjkError as error:
+            if is_machine_fault(error):
+                raise
             return None
         return np.array([result, *np.full((2, len(rows)), np.nan)])

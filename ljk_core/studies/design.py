@@ -6,15 +6,18 @@ import hashlib
 import itertools
 import json
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ljk_core.data.arrays import Array
 from ljk_core.numerics.model.arfima import Arfima, simulate_from_shocks
+from ljk_core.numerics.model.simulation import batches, burn_in
 from ljk_core.studies.terms import Term, setting_text
 
 INNOVATIONS = ("gaussian", "student_t", "garch")
+_BATCH_VALUES = 2**19
 
 
 @dataclass(frozen=True)
@@ -74,9 +77,12 @@ class Design:
     def _arfima(self, count: int, rng: np.random.Generator) -> Array:
         if self.innovations == "gaussian":
             return self.model.simulate(self.n, count, rng)
-        return simulate_from_shocks(
-            self.model, self.n, lambda length: self._shocks(count, length, rng)
-        )
+        # The shocks are drawn row by row, so the batches leave no trace in the series.
+        rows = np.empty((count, self.n))
+        for part in batches(count, self.n + burn_in(self.ar, self.ma), _BATCH_VALUES):
+            shocks = partial(self._shocks, part.stop - part.start, rng=rng)
+            rows[part] = simulate_from_shocks(self.model, self.n, shocks)
+        return rows
 
     def _shocks(self, count: int, length: int, rng: np.random.Generator) -> Array:
         from arch.univariate import GARCH, Normal, StudentsT

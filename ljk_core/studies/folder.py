@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -16,11 +16,15 @@ import ljk_core
 from ljk_core.errors import InputError, LjkError
 from ljk_core.studies.chunk import Tally, Task
 from ljk_core.studies.design import fingerprint
+from ljk_core.studies.faults import blames_the_machine
 from ljk_core.studies.spec import Spec
+from ljk_core.writing import whole_file
 
 FORMAT_VERSION = 1
 REPORTS = ("summary.csv", "failures.csv", "summary.md", "summary.tex", "summary.png")
-_MANIFEST, _CHUNKS, _LOCK, _PARTIAL = "study.json", "chunks", "study.lock", ".partial"
+_MANIFEST, _CHUNKS, _LOCK = "study.json", "chunks", "study.lock"
+# What a kill in the middle of `whole_file` leaves.
+_UNFINISHED = "." + "[0-9a-f]" * 12 + ".tmp.*"
 
 
 class Folder:
@@ -51,14 +55,17 @@ class Folder:
             content = self._content(task, stored["tallies"])
             if stored != {**content, "sha256": fingerprint(content)}:
                 return None
-            return [Tally(**each) for each in stored["tallies"]]
+            tallies = [Tally(**each) for each in stored["tallies"]]
         except (FileNotFoundError, ValueError, KeyError, TypeError):
             return None
+        # Release 0.1.0 stored a lack of memory as the estimator's failure.
+        reasons = (reason for tally in tallies for reason in tally.failures)
+        return None if any(map(blames_the_machine, reasons)) else tallies
 
     def write(self, task: Task, tallies: list[Tally]) -> None:
         content = self._content(task, [asdict(each) for each in tallies])
         text = json.dumps({**content, "sha256": fingerprint(content)})
-        write_atomically(self._chunk_path(task), text.encode())
+        write_whole(self._chunk_path(task), text.encode())
 
     def _content(self, task: Task, tallies: Any) -> dict[str, Any]:
         place = {"design": task.design_number, "chunk": task.chunk_number}
@@ -78,6 +85,8 @@ def open_folder(path: Path, spec: Spec) -> Iterator[Folder]:
         with filelock.FileLock(path / _LOCK, timeout=0):
             manifest = _stored_manifest(path, spec) or _start(path, spec)
             (path / _CHUNKS).mkdir(exist_ok=True)
+            for unfinished in [*path.glob(_UNFINISHED), *(path / _CHUNKS).glob(_UNFINISHED)]:
+                unfinished.unlink()
             yield Folder(path, spec, manifest)
     except filelock.Timeout:
         raise InputError(
@@ -90,17 +99,15 @@ def open_folder(path: Path, spec: Spec) -> Iterator[Folder]:
         ) from error
 
 
-def write_atomically(path: Path, data: bytes) -> None:
-    partial = path.with_name(path.name + _PARTIAL)
+def write_whole(path: Path, data: bytes) -> None:
+    """A failure is an OSError, which `open_folder` explains."""
     try:
-        with partial.open("wb") as file:
+        with whole_file(path) as temporary, temporary.open("wb") as file:
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
-        partial.replace(path)
-    finally:
-        with suppress(OSError):
-            partial.unlink(missing_ok=True)
+    except InputError as error:
+        raise error.__cause__ or error from None
 
 
 def _start(path: Path, spec: Spec) -> dict[str, Any]:
@@ -111,7 +118,7 @@ def _start(path: Path, spec: Spec) -> dict[str, Any]:
         "spec": spec.stored(),
         "chunk_sizes": spec.chunk_sizes(),
     }
-    write_atomically(path / _MANIFEST, json.dumps(manifest, indent=1).encode())
+    write_whole(path / _MANIFEST, json.dumps(manifest, indent=1).encode())
     return manifest
 
 

@@ -1,4 +1,4 @@
-"""Read a spec and refuse its mistakes, naming the key, before any work starts."""
+"""Read a spec from a file, a bundled name or a dict."""
 
 from __future__ import annotations
 
@@ -16,20 +16,19 @@ from typing import Any
 import numpy as np
 
 from ljk_core.arguments import as_choice, as_integer, as_number
-from ljk_core.errors import InputError, LjkError
+from ljk_core.errors import InputError
 from ljk_core.limits import MAX_DESIGNS, MAX_REPLICATIONS
-from ljk_core.plugins.calls import find_estimator, quietly, run
-from ljk_core.plugins.entries import resolve_options
+from ljk_core.plugins.calls import find_estimator
 from ljk_core.results.estimate import to_plain
-from ljk_core.studies.crossing import designs_of
+from ljk_core.studies.checking.crossing import designs_of
+from ljk_core.studies.checking.keys import as_line, at, check_keys, listed
+from ljk_core.studies.checking.trial import try_out
 from ljk_core.studies.design import Design
-from ljk_core.studies.keys import as_line, at, check_keys, listed
 from ljk_core.studies.spec import GIVEN, Contender, Spec
 
 SpecSource = str | os.PathLike[str] | Mapping[str, Any]
 
 _BUNDLED = files("ljk_core.studies") / "specs"
-_TRIAL_SERIES = 3
 
 
 def bundled_specs() -> list[str]:
@@ -79,7 +78,7 @@ def parse_spec(source: SpecSource, replications: int | None = None) -> Spec:
         "estimator label", [each.label for each in estimators], "Give each its own label."
     )
     spec = Spec(count, seed, level, tuple(designs), tuple(estimators))
-    _try_out(spec)
+    try_out(spec)
     return spec
 
 
@@ -113,32 +112,3 @@ def _refuse_repeats(kind: str, values: Sequence[object], remedy: str) -> None:
     for value, count in Counter(values).items():
         if count > 1:
             raise InputError(f"In the spec: the {kind} '{value}' appears {count} times. {remedy}")
-
-
-def _try_out(spec: Spec) -> None:
-    """Only an estimator can judge its options, so each meets a few series of each kind."""
-    kinds = {(each.n, len(each.ar), len(each.ma), each.d < 0.5): each for each in spec.designs}
-    for design in kinds.values():
-        with at(f"the design {design}"):
-            series = design.model.simulate(design.n, _TRIAL_SERIES, seed=0)
-        for contender in spec.estimators:
-            with at(f"the estimator {contender.label!r}, on the design {design}"):
-                _try_one(contender, design, series)
-
-
-def _try_one(contender: Contender, design: Design, series: Any) -> None:
-    estimator, options = find_estimator(contender.method), contender.options_for(design)
-    resolve_options(estimator, options)
-    refusals = []
-    for y in series:
-        try:
-            with quietly():
-                run(estimator, y.copy(), options)
-        except InputError as error:
-            refusals.append(error)
-            continue
-        except LjkError:
-            pass  # A failure that is not about the options is the study's to count.
-        return
-    if len({str(each) for each in refusals}) == 1:
-        raise refusals[0]

@@ -9,7 +9,8 @@ from contextlib import contextmanager
 from datetime import timedelta
 
 from rich.console import Console
-from rich.progress import MofNCompleteColumn, Progress
+
+from ljk_core.progress import SECONDS_BEFORE_SHOWING, counting, showing
 
 _SECONDS_BETWEEN_LINES = 10
 
@@ -18,15 +19,12 @@ _SECONDS_BETWEEN_LINES = 10
 def progress_display(total: int, done: int, show: bool) -> Iterator[Callable[[int], None]]:
     """Yield a function that is told how many more replications have finished."""
     console = Console(stderr=True)
-    if not show:
-        yield lambda count: None
-    elif console.is_terminal or console.is_jupyter:
-        columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-        with Progress(*columns, console=console, speed_estimate_period=600) as bar:
-            task = bar.add_task("Replications", total=total, completed=done)
-            yield lambda count: bar.advance(task, count)
+    if show and (console.is_jupyter or (console.is_terminal and not console.is_dumb_terminal)):
+        with counting("Replications", total, done) as advance:
+            yield advance
     else:
-        yield _Lines(total, done).advance
+        with showing(False):
+            yield _Lines(total, done).advance if show else lambda count: None
 
 
 class _Lines:
@@ -34,16 +32,17 @@ class _Lines:
 
     def __init__(self, total: int, done: int) -> None:
         self._total, self._before, self._done = total, done, done
-        self._start = self._last_line = time.monotonic()
+        self._start = time.monotonic()
+        self._next_line = self._start + SECONDS_BEFORE_SHOWING
 
     def advance(self, count: int) -> None:
         self._done += count
         now = time.monotonic()
-        if now - self._last_line >= _SECONDS_BETWEEN_LINES or self._done == self._total:
+        if now < self._next_line and not (count and self._done == self._total):
+            return
+        line = f"{self._done:,} of {self._total:,} replications"
+        if self._done > self._before:
             seconds = (now - self._start) * (self._total - self._done) / (self._done - self._before)
-            remaining = timedelta(seconds=round(seconds))
-            print(
-                f"{self._done:,} of {self._total:,} replications, {remaining} remaining",
-                file=sys.stderr,
-            )
-            self._last_line = now
+            line += f", {timedelta(seconds=round(seconds))} remaining"
+        print(line, file=sys.stderr)
+        self._next_line = now + _SECONDS_BETWEEN_LINES

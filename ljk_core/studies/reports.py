@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ljk_core.results.text import format_table
-from ljk_core.studies.folder import REPORTS, write_atomically
+from ljk_core.studies.folder import REPORTS, write_whole
 from ljk_core.studies.summary import Row, Summary
 
 Columns = Mapping[str, Sequence[Any]]
@@ -29,6 +29,9 @@ _LATEX = {
     "[": "{[}",
     "]": "{]}",
     "*": "{*}",
+    # pdfLaTeX knows few of Unicode's spaces.
+    **dict.fromkeys("\u00a0\u2007\u202f", "~"),
+    **dict.fromkeys("\u2002\u2003\u2009\u200a\u3000", " "),
 }
 
 
@@ -45,7 +48,7 @@ def write_reports(summary: Summary, folder: Path) -> None:
         _png(summary),
     )
     for name, content in zip(REPORTS, contents, strict=True):
-        write_atomically(folder / name, content)
+        write_whole(folder / name, content)
 
 
 def terminal_report(summary: Summary) -> str:

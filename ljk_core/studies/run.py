@@ -2,25 +2,44 @@
 
 from __future__ import annotations
 
+import math
 import os
 import tempfile
-from contextlib import closing
+from collections.abc import Callable, Generator, Iterable
+from contextlib import closing, nullcontext
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from threadpoolctl import threadpool_limits
+
 import ljk_core
+from ljk_core.arguments import as_integer
 from ljk_core.errors import DataWarning, InputError, Note, warn_all
-from ljk_core.parallel import as_jobs
-from ljk_core.plugins.shipping import Outfit, why_serial
-from ljk_core.studies import workers
+from ljk_core.parallel import as_jobs, in_processes
+from ljk_core.plugins.shipping import Outfit, WorkerError, why_serial
+from ljk_core.progress import showing
+from ljk_core.studies.chunk import Tally, Task
+from ljk_core.studies.cluster import on_cluster
 from ljk_core.studies.folder import Folder, open_folder
 from ljk_core.studies.parsing import SpecSource, parse_spec
 from ljk_core.studies.progress import progress_display
 from ljk_core.studies.reports import write_reports
+from ljk_core.studies.spec import Spec
 from ljk_core.studies.summary import Summary, summarize
 
 if TYPE_CHECKING:
     import pandas as pd
+
+WAIT_SECONDS = 30
+
+
+@dataclass(frozen=True)
+class _Workers:
+    jobs: int
+    scheduler: str | None
+    wait: float
 
 
 def run_study(
@@ -31,6 +50,7 @@ def run_study(
     scheduler: str | None = None,
     replications: int | None = None,
     progress: bool = True,
+    wait: float = WAIT_SECONDS,
 ) -> pd.DataFrame:
     """Run a Monte Carlo study and return its summary, one row for each design and estimator.
 
@@ -41,11 +61,12 @@ def run_study(
         scheduler: The address of a Dask scheduler to use instead.
         replications: Overrides the spec's count.
         progress: Whether to show progress on standard error.
+        wait: How many seconds a scheduler may have no workers before the study stops.
     """
     import pandas as pd
 
     settings: dict[str, Any] = {"jobs": jobs, "scheduler": scheduler, "replications": replications}
-    return pd.DataFrame(conduct(spec, out, progress=progress, **settings).rows)
+    return pd.DataFrame(conduct(spec, out, progress=progress, wait=wait, **settings).rows)
 
 
 def conduct(
@@ -56,16 +77,24 @@ def conduct(
     scheduler: str | None,
     replications: int | None,
     progress: bool,
+    wait: float = WAIT_SECONDS,
 ) -> Summary:
     if jobs is not None and scheduler is not None:
         raise InputError("Give jobs or a scheduler, not both: a cluster has its own workers.")
-    jobs = as_jobs(jobs)
-    spec = parse_spec(source, replications)
+    seconds = math.inf if wait == math.inf else as_integer("wait", wait, 0)
+    workers = _Workers(as_jobs(jobs), scheduler, seconds)
+    with nullcontext() if progress else showing(False):
+        spec = parse_spec(source, replications)
     with (
         tempfile.TemporaryDirectory() as scratch,
         open_folder(Path(out or scratch), spec) as folder,
     ):
-        _finish_chunks(folder, jobs, scheduler, progress)
+        try:
+            _finish_chunks(folder, workers, progress)
+        except WorkerError as error:
+            kept = "Finished chunks are kept; run the same command again to resume."
+            unkept = "With a folder for `out`, a study that stops can resume."
+            raise type(error)(f"{error} {kept if out else unkept}") from error
         summary = summarize(folder)
         if out:
             write_reports(summary, folder.path)
@@ -81,7 +110,7 @@ def conduct(
     return summary
 
 
-def _finish_chunks(folder: Folder, jobs: int, scheduler: str | None, progress: bool) -> None:
+def _finish_chunks(folder: Folder, workers: _Workers, progress: bool) -> None:
     spec, left, chunks_left, damaged = folder.spec, 0, 0, 0
     for task in folder.tasks():
         if folder.read(task) is None:
@@ -97,19 +126,29 @@ def _finish_chunks(folder: Folder, jobs: int, scheduler: str | None, progress: b
         )
 
     tasks = (task for task in folder.tasks() if folder.read(task) is None)
-    wants_workers = scheduler is not None or min(jobs, chunks_left) > 1
-    entries = spec.named_entries()
-    if wants_workers and (reason := why_serial(entries)):
-        warn_all([f"{reason}, so the study runs serially in this process."])
-        wants_workers = False
-    if not wants_workers:
-        results = workers.run_here(tasks)
-    elif scheduler is None:
-        results = workers.run_in_processes(tasks, Outfit.pack(entries), min(jobs, chunks_left))
-    else:
-        results = workers.run_on_cluster(tasks, Outfit.pack(entries), scheduler)
+    workers = replace(workers, jobs=min(workers.jobs, chunks_left))
     total = spec.replications * len(spec.designs)
-    with closing(results), progress_display(total, total - left, progress) as advance:
+    with (
+        progress_display(total, total - left, progress) as advance,
+        closing(_results(tasks, spec, workers, partial(advance, 0))) as results,
+    ):
         for task, tallies in results:
             folder.write(task, tallies)
             advance(task.count)
+
+
+def _results(
+    tasks: Iterable[Task], spec: Spec, workers: _Workers, tick: Callable[[], None]
+) -> Generator[tuple[Task, list[Tally]], None, None]:
+    entries, is_serial = spec.named_entries(), workers.scheduler is None and workers.jobs == 1
+    if not is_serial and (reason := why_serial(entries)):
+        warn_all([f"{reason}, so the study runs serially in this process."])
+        is_serial = True
+    if is_serial:
+        # How BLAS splits a sum over threads changes its last digit.
+        with threadpool_limits(1):
+            yield from ((task, task.run()) for task in tasks)
+    elif workers.scheduler is None:
+        yield from in_processes(Task.run, tasks, Outfit.pack(entries), workers.jobs, tick)
+    else:
+        yield from on_cluster(tasks, Outfit.pack(entries), workers.scheduler, workers.wait, tick)

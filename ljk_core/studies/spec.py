@@ -28,6 +28,9 @@ class Contender:
     options: Mapping[str, Any]
     given: str = "nothing"
 
+    def on(self, design: Design) -> str:
+        return f"the estimator {self.label!r} on the design {design}"
+
     def options_for(self, design: Design) -> dict[str, Any]:
         if self.given == "nothing":
             return dict(self.options)

@@ -52,7 +52,7 @@ def position(at: float, n: int) -> float:
 
 
 def _step(t: Array, rng: Rng, at: float, size: float) -> Array:
-    return size * (t > position(at, t.size))
+    return np.where(t > position(at, t.size), size, 0.0)
 
 
 def _random_steps(t: Array, rng: Rng, expected: float, sd: float) -> Array:

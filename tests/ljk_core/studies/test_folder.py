@@ -2,13 +2,15 @@ import errno
 import json
 import os
 import shutil
+from dataclasses import replace
 
 import pytest
 
 import ljk_core as ljk
 from ljk_core.studies.chunk import Task
-from ljk_core.studies.folder import open_folder
+from ljk_core.studies.folder import Folder, open_folder
 from ljk_core.studies.parsing import parse_spec
+from ljk_core.writing import whole_file
 from tests.support import DATA
 
 SPEC = {"replications": 30, "design": {"d": 0.2, "n": 64}, "estimator": {"method": "lpr"}}
@@ -55,10 +57,19 @@ def test_a_full_disk_loses_no_finished_work(tmp_path, monkeypatch, computed):
         patch.setattr(os, "fsync", fsync)
         with pytest.raises(ljk.LjkError, match=r"No space left.*run the same command again"):
             run(tmp_path / "full")
-    assert not list(tmp_path.rglob("*.partial"))
+    assert not list(tmp_path.rglob(".*"))
     computed.clear()
     assert run(tmp_path / "full") == expected
     assert computed == [3, 4, 5]
+
+
+def test_what_a_kill_left_half_written_is_cleared_away(tmp_path):
+    run(tmp_path)
+    (tmp_path / ".notes.tmp.txt").write_text("someone's own")
+    interrupted = whole_file(tmp_path / "chunks" / "00000-000000.json")
+    interrupted.__enter__().write_text("{")
+    run(tmp_path)
+    assert [each.name for each in tmp_path.rglob(".*")] == [".notes.tmp.txt"]
 
 
 def test_another_spec_or_another_run_is_refused_and_changes_nothing(tmp_path):
@@ -98,3 +109,16 @@ def test_a_stored_folder_of_format_one_opens_whole_and_resumes(tmp_path, compute
     (folder / "chunks" / "00001-000002.json").unlink()
     run(folder, folder / "spec.toml")
     assert computed == [2]
+
+
+@pytest.mark.parametrize("name", ["study_v1", "study_v1_designs"])
+def test_every_chunk_of_release_0_1_0_is_computed_as_it_was(name):
+    spec = parse_spec(DATA / name / "spec.toml")
+    manifest = json.loads((DATA / name / "study.json").read_text())
+    assert spec.stored() == manifest["spec"]
+    assert spec.chunk_sizes() == manifest["chunk_sizes"]
+    folder = Folder(DATA / name, spec, manifest)
+    for task in folder.tasks():
+        for now, stored in zip(task.run(), folder.read(task), strict=True):
+            assert now.sums == pytest.approx(stored.sums, abs=1e-4)
+            assert replace(now, sums=stored.sums) == stored

@@ -139,6 +139,12 @@ def test_labels_stay_text_in_every_report(tmp_path):
     assert imread(tmp_path / "summary.png").std() > 0.05
 
 
+@pytest.mark.parametrize("label", ["J\u00a02", "m\u202f=\u202f2", "a\u200cb", "\u03b1"])
+def test_a_label_may_hold_any_space_or_joiner(label, tmp_path):
+    assert study({"method": "lpr", "label": label}, out=tmp_path).label[0] == label
+    assert label in (tmp_path / "summary.csv").read_text(encoding="utf-8")
+
+
 def test_an_estimator_that_cannot_be_pickled_runs_serially():
     lock = threading.Lock()
     ljk.register_estimator("locked", lambda y: float(lock.locked()))
@@ -174,6 +180,8 @@ def test_the_bundled_specs_are_valid():
         ("estimator", {"options": {"mm": 2}}, "option 'mm'"),
         ("estimator", {"options": {"m": 1}}, "m must be"),
         ("estimator", {"options": {"base": len}}, "base cannot be stored"),
+        ("estimator", {"label": "two\nlines"}, "label must be one line"),
+        ("estimator", {"label": "\u00a0"}, "label must be one line"),
         ("estimator", {"given": "truth"}, "Unknown given"),
         ("estimator", {"method": "lpr", "given": "order"}, "lpr lacks"),
     ],

@@ -12,8 +12,8 @@ from ljk_core.arguments import as_choice, as_coefficients, as_integer, as_number
 from ljk_core.errors import InputError
 from ljk_core.limits import MAX_DESIGNS, MAX_LENGTH
 from ljk_core.numerics.model.arfima import Arfima
+from ljk_core.studies.checking.keys import Table, as_line, at, check_keys, is_list, listed
 from ljk_core.studies.design import INNOVATIONS, Design
-from ljk_core.studies.keys import Table, as_line, at, check_keys, is_list, listed
 from ljk_core.studies.terms import DISTRIBUTIONS, FORMS, Term, count_of, position
 
 _LARGEST_SIZE = 1e100
@@ -161,3 +161,5 @@ def _require_fit(term: Term, n: int) -> None:
         raise InputError(f"{term} rounds to no outlier at n={n}. Raise share, or give a count.")
     if term.kind == "shifts" and position(settings.get("at", 0), n) >= n - 1:
         raise InputError(f"{term} comes after the last of n={n} values. Lower at.")
+    if settings.get("period") == 2 and settings["sin"] and not settings["cos"]:
+        raise InputError(f"{term} is zero at every date. Give its amplitude as cos.")
