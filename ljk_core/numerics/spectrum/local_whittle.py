@@ -19,11 +19,16 @@ def centred_log_frequencies(count: int) -> Array:
     return logs
 
 
-def local_whittle_d(ordinates: Array) -> Array:
-    """The d that minimises sum(I_j exp(2 d v_j)), v the centred log-frequencies, for each row."""
-    logs = centred_log_frequencies(ordinates.shape[-1])
+def local_whittle_d(ordinates: Array, logs: Array | None = None) -> Array:
+    """The d that minimises sum(I_j exp(2 d v_j)), for each row.
+
+    v is `logs`, by default the centred log-frequencies of ordinates 1, 2, ...
+    """
+    if logs is None:
+        logs = centred_log_frequencies(ordinates.shape[-1])
     moments = np.array([logs, logs * logs]).T
-    d = np.log(ordinates) @ logs / (-2 * (logs @ logs))
+    centred = logs - logs.sum() / logs.size
+    d = np.log(ordinates) @ centred / (-2 * (centred @ centred))
     # The sum is convex in d, so bounded Newton steps from the regression estimate converge.
     for _ in range(_STEPS):
         slope, bend = ((ordinates * np.exp(np.multiply.outer(2 * d, logs))) @ moments).T

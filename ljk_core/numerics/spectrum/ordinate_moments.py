@@ -11,8 +11,8 @@ from ljk_core.numerics.spectrum.periodogram import fourier_frequencies
 
 def ordinate_variances(autocovariance: Array, n: int, count: int) -> Array:
     """E |DFT|^2 at ordinates 1..count of n consecutive values with these autocovariances."""
-    weighted = autocovariance[:n] * np.arange(n, 0, -1)
-    return 2 * scipy.fft.rfft(weighted)[1 : count + 1].real - weighted[0]
+    weighted = autocovariance[..., :n] * np.arange(n, 0, -1)
+    return 2 * scipy.fft.rfft(weighted)[..., 1 : count + 1].real - weighted[..., :1]
 
 
 def expected_log_periodogram(autocovariance: Array, count: int) -> Array:

@@ -102,16 +102,18 @@ def regression_design(n: int, count: int, terms: int) -> Array:
 
 
 @lru_cache(maxsize=64)
-def regression_coefficients(n: int, count: int, terms: int = 0) -> Array:
+def regression_coefficients(n: int, count: int, terms: int = 0, trim: int = 0) -> Array:
     """The c_j for which sum(c_j log I_j) is the least-squares estimate of d.
 
     The regression is on ordinates 1..count of n values, with `terms` even powers of frequency.
+    The first `trim` are left out of it, so their coefficients are zero.
     """
+    coefficients = np.zeros(count)
     if terms:
-        coefficients = np.linalg.pinv(regression_design(n, count, terms))[1]
+        coefficients[trim:] = np.linalg.pinv(regression_design(n, count, terms)[trim:])[1]
     else:
-        centred = log_sine(fourier_frequencies(n, count))
+        centred = log_sine(fourier_frequencies(n, count)[trim:])
         centred -= centred.mean()
-        coefficients = -0.5 * centred / np.square(centred).sum()
+        coefficients[trim:] = -0.5 * centred / np.square(centred).sum()
     coefficients.flags.writeable = False
     return coefficients
