@@ -1,12 +1,13 @@
-"""The exact local Whittle estimator (Shimotsu and Phillips 2005; Shimotsu 2010 for the mean)."""
+"""The exact local Whittle estimator (Shimotsu and Phillips 2005; Shimotsu 2010 for the level)."""
 
 from __future__ import annotations
 
-import numpy as np
-import scipy.fft
-from numpy.typing import NDArray
+from typing import Any, Literal, TypeAlias, get_args
 
-from ljk_core import BoundaryWarning, Estimate, Estimator, RangeWarning
+import numpy as np
+from numpy.polynomial import legendre
+
+from ljk_core import BoundaryWarning, Estimate, Estimator, InputError, RangeWarning
 from ljk_core.toolkit import (
     ALPHA,
     Array,
@@ -14,78 +15,119 @@ from ljk_core.toolkit import (
     Bandwidth,
     Batch,
     Note,
-    fourier_frequencies,
-    fractional_difference,
+    as_choice,
+    as_integer,
     periodogram,
     standardize,
+    too_short,
 )
-from ljk_plugins.estimators.local_whittle import local_whittle_std_err
-from ljk_plugins.line_search import minimize_over_d
+from ljk_plugins.local.exact import HIGHEST, LOWEST, Level, exact_local_whittle_d
+from ljk_plugins.local.ordinates import Ordinates, non_stationary
+
+Trend: TypeAlias = Literal["linear", "quadratic"] | int | None
 
 _RULE = BandRule("exact_local_whittle")
-_LOW, _HIGH = -1.0, 3.0
+_LEVELS = get_args(Level)
+_DEGREES = {"linear": 1, "quadratic": 2}
+_HIGHEST_DEGREE = 3
+# Residuals this small beside the series are rounding error.
+_NO_RESIDUAL = 1e-13
 _AT_EDGE = Note(
-    f"d is at the boundary of the range searched, [{_LOW:g}, {_HIGH:g}]. Difference or cumulate "
-    "the series, estimate again, and add or subtract 1.",
+    f"d is at the boundary of the range searched, [{LOWEST:g}, {HIGHEST:g}]. Difference or "
+    "cumulate the series, estimate again, and add or subtract 1.",
     BoundaryWarning,
+)
+_POOR_MEAN = Note(
+    'With level="mean" the interval is invalid from d = 0.75 on, and a d above 1 is pulled '
+    'towards 1. Use level="weighted".',
+    RangeWarning,
+)
+_POOR_FIRST = Note(
+    'With level="first" the interval is invalid below d = 0.5, and a d below 0 is pulled '
+    'towards 0. Use level="weighted".'
 )
 
 
-def exact_local_whittle(y: Array, alpha: float = ALPHA, bandwidth: Bandwidth = None) -> Estimate:
+def exact_local_whittle(
+    y: Array,
+    alpha: float = ALPHA,
+    bandwidth: Bandwidth = None,
+    level: Level = "weighted",
+    trend: Trend = None,
+) -> Estimate:
     """Local Whittle on the fractional differences; valid for non-stationary d (Shimotsu).
 
-    Minimises log mean(I_j of (1 - B)^d (y - level)) - 2 d mean(log f_j). The level is the
-    sample mean up to d = 0.5 and the first value from 0.75, with a smooth passage between.
+    Minimises log mean(I_j of (1 - B)^d (y - level)) - 2 d mean(log f_j).
 
     Args:
         alpha: The lowest n^alpha frequencies are used.
         bandwidth: Their number, in place of alpha; or "auto" for Hurvich and Deo's choice.
+        level: What is taken off the series: its "mean", as in Stata; its "first" value; or
+            "weighted", the mean up to d = 0.5 and the first value from 0.75, passing smoothly.
+        trend: A polynomial in time to remove first by least squares, by name or by its degree.
     """
     band = _RULE.for_series(y, alpha, bandwidth)
-    d = float(_estimates(y[None], band.count)[0])
-    at_edge = d in (_LOW, _HIGH)
-    notes: list[str] = [_AT_EDGE] if at_edge else []
-    if d >= 0.5:
-        notes.append(_non_stationary(f"d = {d:.3f}"))
+    residuals = _residuals(y[None], band.count, trend)
+    if trend and bandwidth == "auto":
+        band = _RULE.for_series(residuals[0], alpha, bandwidth)
+    d = float(_estimates(residuals, band.count, level)[0])
     return Estimate(
         d,
-        np.nan if at_edge else local_whittle_std_err(band.count),
+        np.nan if d in (LOWEST, HIGHEST) else Ordinates(y.size, band.count).std_err(),
         options=band.options,
         details={"bandwidth": band.count},
-        notes=notes,
+        notes=[note for note, applies in _notes(d, f"d = {d:.3f}", level) if applies],
     )
 
 
-def _estimates(rows: Array, count: int) -> Array:
-    periodogram(rows, count)  # Refuses exactly periodic series.
-    centred = standardize(rows)[0]
-    mean_log_frequency = np.log(fourier_frequencies(rows.shape[1], count)).mean()
-
-    def objective(d: Array, which: NDArray[np.intp]) -> Array:
-        share_of_first = (1 - np.cos(4 * np.pi * (np.clip(d, 0.5, 0.75) - 0.5))) / 2
-        deviations = centred[which] - share_of_first[:, None] * centred[which, :1]
-        transform = scipy.fft.rfft(fractional_difference(deviations, d))[:, 1 : count + 1]
-        return np.log(np.square(np.abs(transform)).mean(axis=1)) - 2 * d * mean_log_frequency
-
-    return minimize_over_d(objective, len(rows), _LOW, _HIGH)
-
-
-def _vectorized(rows: Array, alpha: float, bandwidth: Bandwidth) -> Batch | None:
+def _vectorized(
+    rows: Array, alpha: float, bandwidth: Bandwidth, level: Level, trend: Trend
+) -> Batch | None:
     if bandwidth == "auto":
         return None
     count = _RULE.for_length(rows.shape[1], alpha, bandwidth).count
-    d = _estimates(rows, count)
-    at_edge = np.isin(d, (_LOW, _HIGH))
-    std_err = np.where(at_edge, np.nan, local_whittle_std_err(count))
-    return Batch(d, std_err, [(_AT_EDGE, at_edge), (_non_stationary("d"), d >= 0.5)])
+    d = _estimates(_residuals(rows, count, trend), count, level)
+    std_err = Ordinates(rows.shape[1], count).std_err()
+    return Batch(d, np.where(np.isin(d, (LOWEST, HIGHEST)), np.nan, std_err), _notes(d, "d", level))
 
 
-def _non_stationary(subject: str) -> Note:
-    return Note(
-        f"{subject} lies outside (-0.5, 0.5): the series looks non-stationary. This method allows "
-        "for a wandering level, but a trend or level shifts can also be the cause.",
-        RangeWarning,
-    )
+def _estimates(residuals: Array, count: int, level: Level) -> Array:
+    as_choice("level", level, _LEVELS)
+    return exact_local_whittle_d(residuals, count, level)
+
+
+def _residuals(rows: Array, count: int, trend: Trend) -> Array:
+    periodogram(rows, count)  # Refuses exactly periodic series.
+    centred, n = standardize(rows)[0], rows.shape[1]
+    if not (degree := _degree(trend)):
+        return centred
+    if n < degree + 7:
+        raise too_short(n, degree + 7, f"exact_local_whittle with trend={trend!r}")
+    basis = np.linalg.qr(legendre.legvander(np.linspace(-1, 1, n), degree))[0]
+    centred -= centred @ basis @ basis.T
+    if np.abs(centred).max(axis=1).min() < _NO_RESIDUAL:
+        raise InputError(
+            f"The series is exactly a polynomial in time, so trend={trend!r} leaves nothing to "
+            "estimate d from. Check that it is not a column of dates or row numbers."
+        )
+    return centred
+
+
+def _degree(trend: Trend) -> int:
+    if isinstance(trend, str):
+        return _DEGREES[as_choice("trend", trend, list(_DEGREES))]
+    name = 'trend ("linear", "quadratic" or a degree)'
+    return 0 if trend is None else as_integer(name, trend, 0, _HIGHEST_DEGREE)
+
+
+def _notes(d: Any, subject: str, level: Level) -> list[tuple[str, Any]]:
+    """Each note, and whether it applies to this d or to each of an array."""
+    return [
+        (_AT_EDGE, (d == LOWEST) | (d == HIGHEST)),
+        (non_stationary(subject), d >= 0.5),
+        (_POOR_MEAN, (d >= 0.75) & (level == "mean")),
+        (_POOR_FIRST, (d < 0.5) & (level == "first")),
+    ]
 
 
 ESTIMATOR = Estimator("exact_local_whittle", exact_local_whittle, vectorized=_vectorized)

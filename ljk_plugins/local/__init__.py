@@ -1,0 +1,1 @@
+"""What the local Whittle estimators are computed by."""
