@@ -42,6 +42,7 @@ if TYPE_CHECKING:
     from ljk_core.diagnostics.report import Diagnosis, diagnose
     from ljk_core.files import read_series
     from ljk_core.plots.adjustment import plot_adjustment
+    from ljk_core.plots.forecast import plot_forecast, plot_residuals
     from ljk_core.plots.series import (
         plot_bandwidths,
         plot_comparison,
@@ -85,7 +86,9 @@ __all__ = [
     "plot_adjustment",
     "plot_bandwidths",
     "plot_comparison",
+    "plot_forecast",
     "plot_periodogram",
+    "plot_residuals",
     "plot_rolling",
     "read_series",
     "register_estimator",
@@ -106,7 +109,9 @@ _LAZY = {
     "plot_adjustment": "plots.adjustment",
     "plot_bandwidths": "plots.series",
     "plot_comparison": "plots.series",
+    "plot_forecast": "plots.forecast",
     "plot_periodogram": "plots.series",
+    "plot_residuals": "plots.forecast",
     "plot_rolling": "plots.series",
     "read_series": "files",
     "rolling": "tables.windows",

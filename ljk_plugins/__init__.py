@@ -14,6 +14,7 @@ from ljk_plugins.estimators.lpr import lpr
 from ljk_plugins.estimators.mle import mle
 from ljk_plugins.estimators.pfsb import pfsb
 from ljk_plugins.estimators.prewhitened import prewhitened
+from ljk_plugins.estimators.reml import reml
 from ljk_plugins.estimators.robust.estimator import robust
 from ljk_plugins.estimators.whittle import whittle
 
@@ -28,6 +29,7 @@ __all__ = [
     "mle",
     "pfsb",
     "prewhitened",
+    "reml",
     "robust",
     "whittle",
 ]

@@ -14,6 +14,7 @@ from ljk_plugins.estimators import (
     mle,
     pfsb,
     prewhitened,
+    reml,
     robust,
     whittle,
 )
@@ -37,6 +38,7 @@ def ljk_estimators() -> list[Estimator]:
         average,
         robust,
         mle,
+        reml,
         whittle,
         prewhitened,
     )

@@ -26,6 +26,7 @@ BUILT_IN = [
     "average",
     "robust",
     "mle",
+    "reml",
     "whittle",
     "prewhitened",
 ]

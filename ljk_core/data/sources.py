@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
+
 from ljk_core.data.arrays import as_vector
 from ljk_core.data.series import TimeSeries, checked_series
 from ljk_core.data.timeline import Timeline, timeline_of
@@ -14,6 +16,8 @@ _LIBRARIES = ("pandas", "polars", "xarray")
 
 def is_labelled(data: Any) -> bool:
     """Whether this is a series or table of a library, told without importing any."""
+    if isinstance(data, np.ndarray | list):
+        return False
     return any(each.__module__.partition(".")[0] in _LIBRARIES for each in type(data).__mro__)
 
 

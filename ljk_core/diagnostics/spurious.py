@@ -9,8 +9,9 @@ import numpy as np
 
 from ljk_core.data.arrays import Array
 from ljk_core.numerics.likelihood.parameters import Parameters
-from ljk_core.numerics.likelihood.whittle import Spectrum, whittle_modes
+from ljk_core.numerics.likelihood.whittle import Spectrum
 from ljk_core.numerics.model.filters import spectral_shape
+from ljk_core.numerics.search.screen import whittle_modes
 from ljk_core.numerics.spectrum.bandwidth import power_bandwidth
 from ljk_core.numerics.spectrum.local_whittle import centred_log_frequencies, local_whittle_d
 from ljk_core.numerics.spectrum.periodogram import fourier_frequencies, periodogram

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -35,10 +34,6 @@ class Batch:
         self.d = np.asarray(d)
         self.notes = [(note, np.broadcast_to(rows, self.d.shape) != 0) for note, rows in notes]
         self._std_err, self._interval = std_err, interval
-
-    @classmethod
-    def normal(cls, *arguments: Any) -> Batch:
-        return cls(*arguments)
 
     @cached_property
     def std_err(self) -> Array:

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from ljk_core.data.series import TimeSeries
     from ljk_core.numerics.model.arfima import Arfima
     from ljk_core.plugins.entries import Estimator
+    from ljk_core.results.fitted import ArfimaFit
 
 
 class NoModelError(InputError, AttributeError):
@@ -79,7 +80,7 @@ class Estimate:
     table: Mapping[str, Sequence[Any]] | None = None
     quantiles: tuple[Array, Array] | None = None
     remarks: Sequence[str] = ()
-    fitted_model: Any = None
+    fitted_model: ArfimaFit | None = None
     unused: Sequence[str] = ()
 
     @property
@@ -198,7 +199,7 @@ class Estimate:
     def _check_later(self, series: TimeSeries, estimator: Estimator) -> None:
         vars(self)["_checks"] = _Checks(series, estimator)
 
-    def _model(self, wanted: str) -> Any:
+    def _model(self, wanted: str) -> ArfimaFit:
         if self.fitted_model is None:
             raise NoModelError(
                 f"{self.method or 'This method'} estimates d alone and fits no model, so it has "
@@ -247,11 +248,3 @@ def to_plain(value: Any) -> Any:
 def _named_in(table: Mapping[str, Sequence[Any]] | None) -> Sequence[Any]:
     """The row names of a table, whose values need no second mention."""
     return next(iter(table.values())) if table else ()
-
-
-def __getattr__(name: str) -> Any:
-    if name != "Batch":
-        raise AttributeError(name)
-    from ljk_core.results.batch import Batch
-
-    return Batch

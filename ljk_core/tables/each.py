@@ -5,15 +5,16 @@ from __future__ import annotations
 import dataclasses
 import itertools
 from collections.abc import Hashable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ljk_core.data.arrays import usable_rows
+from ljk_core.data.arrays import Array, usable_rows
 from ljk_core.data.series import TimeSeries, checked_series
 from ljk_core.data.sources import as_time_series
-from ljk_core.data.timeline import timeline_of
+from ljk_core.data.timeline import Timeline, timeline_of
 from ljk_core.errors import InputError, warn_all
 from ljk_core.estimation import DEFAULT_METHOD, Method, prepared
 from ljk_core.plugins.calls import find_estimator
@@ -94,29 +95,47 @@ def each_table(
 def _parts_of_frame(
     frame: pd.DataFrame, work: Work, ledger: Ledger, source: Mapping[str, Any]
 ) -> Iterator[Part]:
-    """The dates are checked once, for all the columns that are complete numbers."""
-    order = checked_series(
-        np.arange(len(frame), dtype=float), timeline_of(len(frame), frame.index, **source)
-    )
-    dates = prepared(order, find_estimator(work.method))
-    is_numeric = [
-        isinstance(each, np.dtype) and each.kind in "fiub" for each in frame.dtypes.tolist()
-    ]
-    plain = np.flatnonzero(is_numeric) if not dates.has_missing else np.empty(0, int)
-    rows = (frame if plain.size == frame.shape[1] else frame.iloc[:, plain]).to_numpy(float).T
-    if dates.timeline._rows is not None and plain.size:
-        rows = rows[:, dates.timeline._rows]
-    if not (usable := usable_rows(rows)).all():
-        plain, rows = plain[usable], rows[usable]
-    ledger.note(plain.tolist(), dates.notes)
-    yield from work.parts(
-        plain,
-        len(dates),
-        lambda part: rows[part],
-        lambda row: TimeSeries(rows[row], dates.timeline),
-    )
-    others = np.delete(np.arange(frame.shape[1]), plain).tolist()
+    """The dates are checked once for all the columns of numbers that start and end together."""
+    timeline = timeline_of(len(frame), frame.index, **source)
+    order = checked_series(np.arange(len(frame), dtype=float), timeline)
+    kinds = frame.dtypes.tolist()
+    numeric = np.flatnonzero([isinstance(each, np.dtype) and each.kind in "fiub" for each in kinds])
+    rows = (frame if numeric.size == len(kinds) else frame.iloc[:, numeric]).to_numpy(float).T
+    if order.timeline._rows is not None:
+        rows = rows[:, order.timeline._rows]
+    is_done = np.zeros(len(kinds), bool)
+    for span, members, block in _spans(rows):
+        marks = np.full(len(order), np.nan)
+        marks[span] = order.values[span]
+        dates = prepared(order.with_values(marks), find_estimator(work.method))
+        if not dates.has_missing:
+            is_done[numeric[members]] = True
+            ledger.note(numeric[members].tolist(), dates.notes)
+            series = partial(_row_as_series, block, dates.timeline)
+            yield from work.parts(numeric[members], len(dates), block.__getitem__, series)
+    others = np.flatnonzero(~is_done).tolist()
     yield from _parts_of_series({at: frame.iloc[:, at] for at in others}, work, ledger, source)
+
+
+def _spans(rows: Array) -> Iterator[tuple[slice, np.ndarray, Array]]:
+    """Stretches of time, each with the rows that are usable throughout it and empty elsewhere."""
+    length, is_whole = rows.shape[1], usable_rows(rows)
+    if length > 1 and is_whole.any():
+        yield slice(0, length), np.flatnonzero(is_whole), rows if is_whole.all() else rows[is_whole]
+    rest = np.flatnonzero(~is_whole)
+    if not rest.size:
+        return
+    absent = np.isnan(rows[rest])
+    spans = absent.argmin(axis=1) * (length + 1) + length - absent[:, ::-1].argmin(axis=1)
+    for each in np.unique(spans).tolist():
+        span, members = slice(*divmod(each, length + 1)), rest[spans == each]
+        block = rows[members, span]
+        if block.shape[1] > 1 and (usable := usable_rows(block)).any():
+            yield span, members[usable], block[usable]
+
+
+def _row_as_series(rows: Array, timeline: Timeline, row: int) -> TimeSeries:
+    return TimeSeries(rows[row], timeline)
 
 
 def _parts_of_series(

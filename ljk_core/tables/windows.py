@@ -10,6 +10,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ljk_core.arguments import as_integer, too_short
+from ljk_core.data.arrays import Array
 from ljk_core.data.series import TimeSeries
 from ljk_core.data.sources import as_time_series
 from ljk_core.errors import DataWarning, InputError, Note, warn_all
@@ -67,26 +68,27 @@ def rolling_table(
 ) -> pd.DataFrame:
     """`rolling` for options that a user typed."""
     work, series = Work(method, options), as_time_series(y).varying()
-    window, step = as_integer("window", window, 2), as_integer("step", step, 1)
+    window, step = as_integer("window", window, 2), min(as_integer("step", step, 1), len(series))
     if find_estimator(method).gaps:
         series = series.on_calendar()
     if window > len(series):
         raise too_short(len(series), window, f"window={window}", "a shorter window")
-    starts = np.arange(0, len(series) - window + 1, min(step, len(series)))
+    starts = np.arange(0, len(series) - window + 1, step)
     ledger, labels = Ledger(starts.size), series.timeline.labels[starts + window - 1]
     ledger.n[:] = window
     spanning = _counts(series.timeline._absent > 0, starts, window - 1) > 0
     ledger.note(np.flatnonzero(spanning).tolist(), [_SPANS_A_GAP])
     plain = dataclasses.replace(series, notes=())
-    fill(ledger, work, _parts(plain, starts, window, work, ledger), jobs, "windows")
+    fill(ledger, work, _parts(plain, window, step, work, ledger), jobs, "windows")
     warn_all([*series.notes, *ledger.warnings(labels, "windows")])
     return ledger.frame(labels)
 
 
 def _parts(
-    series: TimeSeries, starts: np.ndarray, window: int, work: Work, ledger: Ledger
+    series: TimeSeries, window: int, step: int, work: Work, ledger: Ledger
 ) -> Iterator[Part]:
     values, estimator = series.values, find_estimator(work.method)
+    starts = np.arange(0, values.size - window + 1, step)
     has_missing = _counts(np.isnan(values), starts, window) > 0
     varies = _counts(values[1:] != values[:-1], starts, window - 1) > 0
     plain = np.flatnonzero(varies & ~has_missing)
@@ -95,10 +97,16 @@ def _parts(
         part = slice(starts[position], starts[position] + window)
         return series.with_values(values[part], part).varying()
 
-    views = sliding_window_view(values, window)
-    yield from work.parts(
-        plain, window, lambda part: views[starts[plain[part]]], lambda row: stretch(plain[row])
-    )
+    views = sliding_window_view(values, window)[::step]
+
+    def rows(part: slice) -> Array:
+        first, last = plain[part][[0, -1]]
+        # A slice copies nothing.
+        return (
+            views[first : last + 1] if last - first < part.stop - part.start else views[plain[part]]
+        )
+
+    yield from work.parts(plain, window, rows, lambda row: stretch(plain[row]))
     refusal = f"The window has missing values. {gap_remedy(estimator)}".rstrip()
     for position in np.flatnonzero(has_missing | ~varies).tolist():
         if has_missing[position] and not estimator.gaps:

@@ -37,14 +37,16 @@ from ljk_core.numerics.spectrum.periodogram import (
 )
 from ljk_core.progress import progress
 from ljk_core.results.batch import Batch
+from ljk_core.results.fitted import ArfimaFit
 from ljk_core.toolkit.adjusting import Adjustments, adjustments
 from ljk_core.toolkit.filters import arma_residuals
-from ljk_core.toolkit.likelihoods import check_order, fit_arma
+from ljk_core.toolkit.likelihoods import check_order, fit_arfima, fit_arma
 from ljk_core.toolkit.methods import Method, scheme_blocks, solve_weights
 
 __all__ = [
     "ALPHA",
     "Adjustments",
+    "ArfimaFit",
     "Array",
     "Band",
     "BandRule",
@@ -65,6 +67,7 @@ __all__ = [
     "as_order",
     "batches",
     "check_order",
+    "fit_arfima",
     "fit_arma",
     "fourier_frequencies",
     "fractional_difference",
