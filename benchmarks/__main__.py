@@ -10,7 +10,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 import ljk_core as ljk
-from benchmarks import against_r, estimators, files, studies, tables
+from benchmarks import against_r, diagnostics, estimators, files, studies, tables
 from benchmarks.harness import Row
 from benchmarks.pages import fill, table
 from r_bridge.rscript import versions
@@ -20,7 +20,7 @@ def main() -> None:
     warnings.simplefilter("ignore", ljk.LjkWarning)
     rows = []
     # R comes last: once it is embedded, child processes inherit its library path.
-    for module in (estimators, tables, studies, files, against_r):
+    for module in (estimators, tables, diagnostics, studies, files, against_r):
         rows += [_cells(row) for row in module.measure()]
         print(table(rows), end="\n\n", flush=True)
     fill("benchmarks.md", results=f"{table(rows)}\n\n{_machine()}")

@@ -16,7 +16,7 @@ Seed: TypeAlias = int | np.random.Generator | None
 
 
 def _is_real(value: Any) -> bool:
-    return isinstance(value, numbers.Real) and not isinstance(value, bool)
+    return isinstance(value, (float, int, numbers.Real)) and not isinstance(value, bool)
 
 
 def as_integer(name: str, value: Any, low: int, high: float = math.inf) -> int:

@@ -67,8 +67,7 @@ def counting(label: str, total: int | None, done: int = 0) -> Iterator[Callable[
 
     def advance(count: int) -> None:
         loop.done += count
-        if time.monotonic() >= display.next_redraw:
-            display.redraw()
+        tick()
 
     display.loops.append(loop)
     try:
@@ -80,6 +79,12 @@ def counting(label: str, total: int | None, done: int = 0) -> Iterator[Callable[
         if display.bar is not None and not display.loops:
             display.bar.stop()
             display.bar = None
+
+
+def tick() -> None:
+    """Redraw if it is time to, as while waiting for a step that takes long."""
+    if _display.loops and time.monotonic() >= _display.next_redraw:
+        _display.redraw()
 
 
 @contextmanager

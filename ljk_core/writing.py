@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import os
 import secrets
 import shutil
@@ -26,6 +27,8 @@ def whole_file(path: str | os.PathLike[str]) -> Iterator[Path]:
     in_place = given.exists() and not given.is_file()
     temporary = target.with_name(f".{secrets.token_hex(6)}.tmp{target.suffix}")
     try:
+        if given.exists() and not os.access(given, os.W_OK):
+            raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
         yield given if in_place else temporary
         if not in_place:
             if target.exists():

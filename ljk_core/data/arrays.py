@@ -97,6 +97,8 @@ def check_length(n: int) -> None:
 
 
 def as_doubles(data: Any, what: str) -> Array:
+    if type(data) is np.ndarray and data.dtype == np.float64:
+        return data
     if isinstance(data, np.ma.MaskedArray) and np.ma.is_masked(data):
         return np.where(np.ma.getmaskarray(data), np.nan, as_doubles(data.data, what))
     if type(getattr(data, "dtype", None)).__name__ == "CategoricalDtype":

@@ -10,8 +10,7 @@ from ljk_core.wording import counted
 
 def time_order(timeline: Timeline) -> tuple[np.ndarray | None, list[str]]:
     """The positions in time order, or None to leave them; and what the user should know."""
-    if timeline._times is None:
-        return None, []
+    assert timeline._times is not None
     times, clock = timeline._times.values, timeline._source.clock
     if (times[1:] > times[:-1]).all():
         return None, []

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -20,7 +21,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-@dataclass(frozen=True, eq=False)
+# Not frozen only because that would slow every estimate down.
+@dataclass(eq=False, slots=True)
 class TimeSeries:
     """Finite values in time order, with NaN for those missing inside. Nobody writes to them."""
 
@@ -94,6 +96,8 @@ class TimeSeries:
 def checked_series(values: Array, timeline: Timeline, name: Hashable = None) -> TimeSeries:
     """Sort, trim and check. The values must be the caller's to give away."""
     check_length(values.size)
+    if timeline._times is None:
+        return _trimmed(values, timeline, name, ())
     order, texts = time_order(timeline)
     if order is not None:
         values, timeline = values[order], timeline._take(order)
@@ -105,8 +109,8 @@ def _trimmed(
 ) -> TimeSeries:
     if not values.size:
         return TimeSeries(values, timeline, name, notes)
-    low, high = values.min(), values.max()
-    if has_missing := bool(low != low):
+    low, high = float(np.minimum.reduce(values)), float(np.maximum.reduce(values))
+    if has_missing := math.isnan(low):
         present = np.flatnonzero(~np.isnan(values))
         if not present.size:
             raise InputError(

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -21,13 +20,13 @@ if TYPE_CHECKING:
     from ljk_core.data.times import Times
 
 INSERTED = -1
+_STATE = ("index", "_times", "_source", "_source_length", "_rows", "_gaps_closed")
 
 
 @dataclass(frozen=True)
 class Source:
     """The input as the user knows it, before any sorting or trimming."""
 
-    length: int
     subject: str = "The series"
     clock: str = "the index"
     # The line of each row, in a file.
@@ -46,14 +45,16 @@ class Timeline:
     `index` is the series' pandas index, or None. `Timeline(n)` is that of a bare array.
     """
 
+    # Defaults on the class, because every estimate of a bare array makes one of these.
+    index: pd.Index | None = None
+    _times: Times | None = None
+    _source = Source()
+    # Each value's row in the source; None while they are all there, in order.
+    _rows: np.ndarray | None = None
+    _gaps_closed = False
+
     def __init__(self, n: int) -> None:
-        self.n = n
-        self.index: pd.Index | None = None
-        self._times: Times | None = None
-        self._source = Source(n)
-        # Each value's row in the source; None while they are all there, in order.
-        self._rows: np.ndarray | None = None
-        self._gaps_closed = False
+        self.n = self._source_length = n
 
     @property
     def labels(self) -> pd.Index:
@@ -108,7 +109,7 @@ class Timeline:
 
     def _with(self, **changes: Any) -> Timeline:
         other = Timeline(self.n)
-        vars(other).update({name: getattr(self, name) for name in vars(other)}, **changes)
+        vars(other).update({name: getattr(self, name) for name in _STATE}, **changes)
         return other
 
     def _take(self, which: slice | np.ndarray) -> Timeline:
@@ -201,7 +202,7 @@ def timeline_of(
 ) -> Timeline:
     """The timeline of an input as it stands. `source` are the fields of `Source`."""
     timeline = Timeline(n)
-    timeline._source = dataclasses.replace(timeline._source, **source)
+    timeline._source = Source(**source)
     if index is not None:
         from ljk_core.data.times import times_of
 

@@ -19,6 +19,9 @@ from ljk_core.progress import progress
 from ljk_core.results.batch import Batch
 from ljk_core.results.estimate import Estimate
 
+# dict first, because the abstract class is slow to test for.
+_MAPPING = (dict, Mapping)
+
 
 class RowError(Exception):
     """Tells a caller which row of a batch its cause belongs to."""
@@ -50,7 +53,7 @@ def run(
         raise estimator._nonsense(fit.d, "one finite number, or an Estimate of one")
     if std_err is None or std_err < 0 or std_err == math.inf:
         raise estimator._nonsense(fit.std_err, "a standard error that is NaN or at least zero")
-    if not isinstance(fit.details, Mapping) or not isinstance(fit.options, Mapping):
+    if not isinstance(fit.details, _MAPPING) or not isinstance(fit.options, _MAPPING):
         raise estimator._nonsense(fit.details, "details and options that are dicts")
     if not isinstance(fit.notes, list | tuple | str):
         raise estimator._nonsense(fit.notes, "notes that are a list of sentences")
@@ -156,11 +159,11 @@ def run_coefficients(estimator: Estimator, n: int, options: Mapping[str, Any]) -
 
 
 def _real(value: Any) -> float | None:
+    if isinstance(value, float):
+        return float(value)
     if isinstance(value, np.ndarray) and value.size == 1:
         value = value.item()
-    is_real = isinstance(value, float) or (
-        isinstance(value, numbers.Real) and not isinstance(value, bool)
-    )
+    is_real = isinstance(value, numbers.Real) and not isinstance(value, bool)
     return float(value) if is_real else None
 
 

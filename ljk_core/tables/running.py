@@ -13,12 +13,14 @@ from ljk_core.errors import InputError, warn_all
 from ljk_core.parallel import as_jobs, in_processes
 from ljk_core.plugins.calls import find_estimator
 from ljk_core.plugins.shipping import Outfit, entries_named, pickled, why_serial
-from ljk_core.progress import counting
+from ljk_core.progress import counting, tick
 from ljk_core.tables.ledger import Ledger
 from ljk_core.tables.work import Part, Work
 
 # Workers take a second or two to start and load the method.
 _SECONDS_WORTH_WORKERS = 5.0
+# A part that is quicker than this costs about as much to send as to compute.
+_SECONDS_WORTH_SENDING = 0.015
 
 
 def fill(ledger: Ledger, work: Work, parts: Iterable[Part], jobs: int | None, noun: str) -> None:
@@ -46,14 +48,17 @@ def _results(
             yield from _in_workers(work, parts, as_jobs(jobs))
             return
         warn_all([f"{obstacle}, so the work runs in this process."])
-    # The first part pays for imports, so it takes two to tell the pace.
-    paces, may_spread = [0.0], jobs is None
-    for part in parts:
+    spent, timed, may_spread = 0.0, 0, jobs is None
+    for number, part in enumerate(parts):
         start = time.perf_counter()
         yield part, work(part)
         remaining -= part.positions.size
-        paces = [paces[-1], (time.perf_counter() - start) / part.positions.size]
-        if may_spread and min(paces) * remaining > _SECONDS_WORTH_WORKERS:
+        # The first part pays for imports, and says nothing of the pace.
+        if not number or not may_spread:
+            continue
+        spent, timed = spent + time.perf_counter() - start, timed + part.positions.size
+        is_slow = spent > _SECONDS_WORTH_WORKERS / 20 and spent / number > _SECONDS_WORTH_SENDING
+        if is_slow and spent / timed * remaining > _SECONDS_WORTH_WORKERS:
             may_spread = False
             if as_jobs(None) > 1 and not _obstacle(work):
                 left = math.ceil(remaining / part.positions.size)
@@ -61,7 +66,8 @@ def _results(
 
 
 def _in_workers(work: Work, parts: Iterator[Part], jobs: int) -> Iterator[tuple[Part, Ledger]]:
-    return in_processes(work, parts, Outfit.pack(entries_named(work.method, work.options)), jobs)
+    outfit = Outfit.pack(entries_named(work.method, work.options))
+    return in_processes(work, parts, outfit, jobs, tick=tick)
 
 
 def _obstacle(work: Work) -> str | None:

@@ -107,6 +107,7 @@ def test_long_work_moves_to_workers_with_the_same_result(monkeypatch):
     here = ljk.estimate_each(wide, "mine", checks=False)
     assert set(here.notes) == {str(os.getpid())}
     monkeypatch.setattr(running, "_SECONDS_WORTH_WORKERS", 0)
+    monkeypatch.setattr(running, "_SECONDS_WORTH_SENDING", 0)
     monkeypatch.setattr("joblib.cpu_count", lambda: 2)
     spread = ljk.estimate_each(wide, "mine", checks=False)
     assert spread.d.tolist() == here.d.tolist()
