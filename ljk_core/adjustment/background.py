@@ -20,6 +20,8 @@ from ljk_core.data.arrays import Array
 # Degrees of freedom of the pools' factors, from a close fit to a loose one; and for each, how far
 # behind the best a model may be in a rough log-likelihood and still be worked out.
 _MARGINS = {300.0: 14.0, 30.0: 25.0, 5.0: np.inf}
+# In a longer series, a close fit to the fast waves would settle d for the slow ones.
+_LOOSER_FROM = 10_000
 
 
 @dataclass(frozen=True)
@@ -100,7 +102,8 @@ def fit_background(series: Array) -> Background:
     """For a series taken to have no terms, with the pools as firm as the data allow."""
     family = family_for(series.size)
     sums = family.pools.sums(transform(series) ** 2)
-    fits = (Candidates(family, sums, firmness).posterior(sums, False) for firmness in _MARGINS)
+    ladder = list(_MARGINS)[series.size > _LOOSER_FROM :]
+    fits = (Candidates(family, sums, firmness).posterior(sums, False) for firmness in ladder)
     best = next(fits)
     for looser in fits:
         if looser.log_evidence < best.log_evidence + 1:

@@ -19,7 +19,7 @@ MAX_SHIFTS = 40
 # Prior probabilities: of a trend of each degree, and of any shift. After a first shift, each
 # further one is nearly as likely as not, so a level that has moved before needs less evidence.
 _DEGREE_PRIOR = (0.85, 0.1, 0.025, 0.01, 0.005, 0.004, 0.003, 0.002, 0.001)
-_SHIFT_PRIOR, _FURTHER_SHIFT = 0.2, 0.7
+_SHIFT_PRIOR, _FURTHER_SHIFT = 0.25, 0.7
 # Shifts hide one another, so the search goes on from sets this far behind in log-probability.
 _PATIENCE, _FRUITLESS = 6.0, 4
 # Spectra that differ by less than this in the logarithm share a scan.

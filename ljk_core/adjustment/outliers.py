@@ -14,6 +14,8 @@ from ljk_core.data.arrays import Array
 
 _MOST_PASSES = 8
 _SUSPECT_FROM = 0.1
+# A replacement is good enough if its squared score is below this.
+_SETTLED = 0.2
 # An outlier disturbs the scores of this many values on each side.
 _REACH = 3
 
@@ -30,9 +32,13 @@ class Outliers:
     std_errs: Array
 
 
-def find_outliers(series: Array, judged: Mask) -> Outliers:
-    """Only the `judged` values can be outliers, and only they show how heavy the tails are."""
-    flagged, cleaned, background = np.zeros(series.size, bool), series, fit_background(series)
+def find_outliers(series: Array, judged: Mask, mended: Array | None = None) -> Outliers:
+    """Only the `judged` values can be outliers, and only they show how heavy the tails are.
+
+    `mended` is the series with the outliers of an earlier search replaced.
+    """
+    cleaned = series if mended is None else mended
+    flagged, background = cleaned != series, fit_background(cleaned)
     for passes_left in range(_MOST_PASSES, -1, -1):
         weights = background.weights
         pulls, sums = restore(weights * transform(cleaned)), cosine_sums(weights)
@@ -47,13 +53,12 @@ def find_outliers(series: Array, judged: Mask) -> Outliers:
         if fresh.any():
             fresh &= _peaks(np.abs(scores) * ~flagged) & ~_steps(pulls, precisions, background)
         chosen = (flagged | fresh) & (chances > 0.5)
-        if not passes_left or (chosen == flagged).all():
+        settled = (pulls[flagged] ** 2 < _SETTLED * precisions[flagged]).all()
+        if not passes_left or (settled and (chosen == flagged).all()):
             break
         flagged = chosen
         cleaned = expected(series, flagged, weights) if flagged.any() else series
         background = fit_background(cleaned)
-    if flagged.any():
-        cleaned = expected(series, flagged, weights)
     std_errs = precisions**-0.5
     return Outliers(flagged, fresh & ~flagged, cleaned, background, pulls / precisions, std_errs)
 

@@ -23,6 +23,8 @@ DITHER = 1e-7
 _MOST_ROUNDS = 4
 # A trend or shifts are reported if the probability of having neither is below this.
 _REPORT_BELOW = 0.4
+# The report is then of the fewest terms that are at least this likely beside the likeliest.
+_NEAR = 0.3
 # The level is not sought again for a change in the series with a chi-square below this.
 _NO_CHANGE = 3.0
 
@@ -48,7 +50,8 @@ def search(values: Array, seen: Mask, periods: Sequence[float]) -> Search:
     levels: list[tuple[float, Level]] = []
     for _ in range(_MOST_ROUNDS):
         seasons = find_seasons(mended - curve, seen, periods)
-        outliers = find_outliers(values - seasons.component - curve, judged)
+        fitted = seasons.component + curve
+        outliers = find_outliers(values - fitted, judged, mended - fitted)
         series = outliers.cleaned + curve
         mended = np.where(outliers.flagged, series + seasons.component, values)
         if levels and _same(series - searched, _reported(levels), outliers.background):
@@ -80,7 +83,7 @@ def _search_with_gaps(values: Array, seen: Mask, judged: Mask, periods: Sequence
         rest = values - seasons.component - curve
         filled, weights = complete(rest, holes, weights)
         fill = partial(expected, holes=gaps, weights=weights, tolerance=1e-5)
-        outliers = find_outliers(np.where(gaps, filled, rest), judged)
+        outliers = find_outliers(np.where(gaps, filled, rest), judged, filled)
         mended = np.where(outliers.flagged, outliers.cleaned + curve + seasons.component, values)
         levels = find_levels(outliers.cleaned + fill(curve), outliers.background, seen, fill)
         before = level.degree, len(level.dates), holes.sum()
@@ -93,7 +96,10 @@ def _search_with_gaps(values: Array, seen: Mask, judged: Mask, periods: Sequence
 
 def _reported(levels: list[tuple[float, Level]]) -> Level:
     chance, plain = next(each for each in levels if not each[1].sizes.size)
-    return plain if chance >= _REPORT_BELOW else levels[0][1]
+    if chance >= _REPORT_BELOW:
+        return plain
+    near = [level for chance, level in levels if chance >= _NEAR * levels[0][0] and level.sizes.size]
+    return min(near, key=lambda level: level.sizes.size)
 
 
 def _same(change: Array, level: Level, background: Background) -> bool:

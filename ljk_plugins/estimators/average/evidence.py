@@ -24,6 +24,10 @@ _NOISE_FLOOR = 1e-11
 class Evidence:
     # The values of ma that are models of their own; any other is uniform on (-1, 1).
     fixed: tuple[float, ...] = (0.0,)
+    # How many times wider than usual the first cells of ma may be.
+    smoothness = 1
+    # No peak can hide in a cell of d narrower than this.
+    finest = 0.0
 
     def __init__(self, spectrum: Spectrum, n: int) -> None:
         self._spectrum, self._n = spectrum, n

@@ -19,6 +19,8 @@ _MOST_ROUNDS = 16
 _PEAKS_FOLLOWED = 3
 # A peak this far below the best, in log-probability, carries no mass.
 _NEGLIGIBLE = 10.0
+# The log of a prior of zero: far below any log-likelihood, yet finite.
+IMPOSSIBLE = -1e12
 
 
 @dataclass(frozen=True)
@@ -37,10 +39,14 @@ class Posterior:
         return centres(self.edges)
 
 
-def posterior(evidence: Evidence, ma_cells: int | None = None) -> Posterior:
-    """Integrate by the midpoint rule over d and over ma, in cells even in arcsin(ma)."""
+def posterior(evidence: Evidence, slack: float = 1.0, elsewhere: float = -np.inf) -> Posterior:
+    """Integrate by the midpoint rule over d and over ma, in cells even in arcsin(ma).
+
+    The cells may be coarser by a `slack`, and where the log-evidence of the models `elsewhere`
+    leaves these little weight.
+    """
     d_edges = np.linspace(LOW, HIGH, _COARSE_D_CELLS + 1)
-    ma_edges = np.linspace(-np.pi / 2, np.pi / 2, (ma_cells or _COARSE_MA_CELLS) + 1)
+    ma_edges = np.linspace(-np.pi / 2, np.pi / 2, _COARSE_MA_CELLS // evidence.smoothness + 1)
     table, fixed = _Table(evidence), len(evidence.fixed)
     for rounds_left in range(_MOST_ROUNDS, -1, -1):
         d = centres(d_edges)
@@ -51,8 +57,9 @@ def posterior(evidence: Evidence, ma_cells: int | None = None) -> Posterior:
         log_masses = log_evidence + np.log(np.outer(ma_prior, d_prior))
         total = float(_log_sum(log_masses.ravel(), 0))
         log_masses -= total
-        finer_d = _split(d_edges, _log_sum(log_masses, 0), _D_TOLERANCE)
-        finer_ma = _split(ma_edges, _log_sum(log_masses[fixed:], 1), _MA_TOLERANCE)
+        overall = log_masses - np.logaddexp(0, elsewhere - total)
+        finer_d = _split(d_edges, _log_sum(overall, 0), slack * _D_TOLERANCE, evidence.finest)
+        finer_ma = _split(ma_edges, _log_sum(overall[fixed:], 1), slack * _MA_TOLERANCE)
         if not rounds_left or finer_d.size + finer_ma.size == d_edges.size + ma_edges.size:
             break
         d_edges, ma_edges = finer_d, finer_ma
@@ -72,13 +79,13 @@ class _Table:
 
     def at(self, d: Array, ma: Array) -> tuple[Array, Array]:
         """The log-evidence, indexed (ma, d), and each AR order's share, (order, ma, d)."""
-        old_d, old_ma = np.isin(d, self._d), np.isin(ma, self._ma)
+        old_d, old_ma = _among(d, self._d), _among(ma, self._ma)
         if not self._values.size:
             values = self._compute(d, ma)
         else:
             values = np.empty((len(self._values), ma.size, d.size))
             rows, columns = np.flatnonzero(old_ma)[:, None], np.flatnonzero(old_d)
-            kept = self._values[:, np.isin(self._ma, ma)][:, :, np.isin(self._d, d)]
+            kept = self._values[:, _among(self._ma, ma)][:, :, _among(self._d, d)]
             values[:, rows, columns] = kept
             if not old_d.all():
                 values[:, :, ~old_d] = self._compute(d[~old_d], ma)
@@ -101,6 +108,10 @@ def prior_density(d: Array) -> Array:
     return np.where(np.abs(d) < 0.5, _STATIONARY_PROBABILITY, elsewhere)
 
 
+def _among(values: Array, others: Array) -> np.ndarray:
+    return (values[:, None] == others).any(axis=1)
+
+
 def _log_sum(logs: Array, axis: int) -> Array:
     top = logs.max(axis=axis, keepdims=True)
     return np.log(np.exp(logs - top).sum(axis=axis)) + top.squeeze(axis)
@@ -110,15 +121,17 @@ def centres(edges: Array) -> Array:
     return (edges[:-1] + edges[1:]) / 2
 
 
-def _split(edges: Array, log_masses: Array, tolerance: float) -> Array:
+def _split(edges: Array, log_masses: Array, tolerance: float, finest: float = 0.0) -> Array:
     widths = np.diff(edges)
     own = log_masses - np.log(widths)
     neighbours = np.array([np.append(own[0], own[:-1]), np.append(own[1:], own[-1])])
+    # The end of a prior's range is no slope.
+    neighbours = np.where(neighbours < IMPOSSIBLE / 2, own, neighbours)
     chosen = widths * np.abs(np.exp(neighbours) - np.exp(own)).max(axis=0) > tolerance
     # In a long series a sharp local peak may hide a far higher one between the centres.
     drop = own - neighbours.min(axis=0)
     hiding = (own >= neighbours.max(axis=0)) & (drop > 2) & (log_masses + drop / 2 > -_NEGLIGIBLE)
-    peaks = np.flatnonzero(hiding)
+    peaks = np.flatnonzero(hiding & (widths > finest))
     for peak in peaks[np.argsort(-own[peaks])][:_PEAKS_FOLLOWED]:
         chosen[max(peak - 1, 0) : peak + 2] = True
     return np.sort(np.concatenate([edges, centres(edges)[chosen]]))

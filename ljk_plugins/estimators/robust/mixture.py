@@ -17,7 +17,8 @@ from ljk_plugins.estimators.average.report import arma_weights
 from ljk_plugins.estimators.robust.models import Added, Arma
 
 NOISE, WANDER = "added white noise", "undated level shifts"
-_NOISE_CELLS = 6
+# The grids are this much coarser than `average`'s, and more so for an unlikely version.
+_SLACK = 3.0
 # Gaps cost the slow waves little and the fast ones much: the information on d falls by about
 # this power of the share of values observed.
 _GAP_POWER = 1.5
@@ -41,8 +42,9 @@ class Mixture:
         for version in reversed(found.versions):
             spectrum, n, _, self.pilot = ordinates(*version.rows)
             spectrum = dataclasses.replace(spectrum, counts=spectrum.counts * observed**_GAP_POWER)
-            arma = posterior(Arma(spectrum, n))
-            added = posterior(Added(spectrum, n, version.shifted), _NOISE_CELLS)
+            slack = _SLACK / version.probability**0.5
+            arma = posterior(Arma(spectrum, n), slack)
+            added = posterior(Added(spectrum, n, version.shifted), slack, arma.log_evidence)
             top = max(arma.log_evidence, added.log_evidence)
             plain, (wander, noise) = (
                 each.parts

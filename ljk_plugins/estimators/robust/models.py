@@ -8,7 +8,7 @@ import numpy as np
 
 from ljk_core.toolkit import Array, Spectrum
 from ljk_plugins.estimators.average.evidence import Evidence
-from ljk_plugins.estimators.average.posterior import prior_density
+from ljk_plugins.estimators.average.posterior import IMPOSSIBLE, prior_density
 
 # Prior weights, as shares of that of all the models with an AR or MA term.
 _PLAIN, _NOISE = 1 / 4, 1 / 6
@@ -21,8 +21,6 @@ _SIGNAL_CYCLES = 4
 # The ranges of d. A wandering level under noise has the spectrum of shifts, and little weight.
 _WANDER_D, _NOISE_FROM, _NOISE_PAST_HALF = (-0.2, 0.5), 0.2, 0.05
 _NO_AR = 0.6
-# Far beyond any log-likelihood, yet finite, so that the grid can compare cells.
-_IMPOSSIBLE = 1e12
 
 
 class Arma(Evidence):
@@ -30,6 +28,7 @@ class Arma(Evidence):
 
     def __init__(self, spectrum: Spectrum, n: int) -> None:
         super().__init__(spectrum, n)
+        self.finest = 1 / math.sqrt(self._count)
         sizes = self._orders[:, 0] + 1.0
         self._weight = 2 * (sizes**-0.5).sum() - sizes[-1] ** -0.5
 
@@ -49,7 +48,7 @@ class Added(Arma):
     to 1 for white noise, and the number of cycles for a random walk.
     """
 
-    fixed = _WANDER_CYCLES
+    fixed, smoothness = _WANDER_CYCLES, 2
 
     def __init__(self, spectrum: Spectrum, n: int, shifted: float) -> None:
         """`shifted` is the probability that the series had shifts that could be dated."""
@@ -66,7 +65,9 @@ class Added(Arma):
         memory = np.exp(np.multiply.outer(2 * d, spectrum.log_sines))
         added = np.exp(-2 * np.outer(walk, spectrum.log_sines))[:, None]
         scales = np.exp(2 * (walk[:, None] - d) * crossings[:, None])[:, :, None]
-        gains = 1 + scales * added * memory
+        gains = added * memory
+        gains *= scales
+        gains += 1
         filtered = (spectrum.sums * memory / gains).reshape(-1, spectrum.sums.size)
         covariances = (self._cosines @ filtered.T).reshape(-1, ma.size, d.size)
         return covariances, np.log(gains) @ spectrum.counts
@@ -81,6 +82,6 @@ class Added(Arma):
         noise = _NOISE * noise / (0.5 - _NOISE_FROM + 1.2 * _NOISE_PAST_HALF)
         # These densities of d take the place of the usual one.
         densities = np.where(ma[:, None] > 1, wander, noise) / prior_density(d)
-        return np.log(orders[:, :, None] * densities + (densities == 0)) - _IMPOSSIBLE * (
+        return np.log(orders[:, :, None] * densities + (densities == 0)) + IMPOSSIBLE * (
             densities == 0
         )
