@@ -46,8 +46,10 @@ def find_terms(values: Array, periods: Sequence[float] = ()) -> Found:
     seen = ~np.isnan(values)
     centre = float(np.median(values[seen]))
     deviations = np.where(seen, values - centre, 0)
-    scale = max(robust_scale(deviations[seen]), float(np.abs(deviations).max()) / _FARTHEST)
-    result = search(deviations / scale, seen, periods)
+    scale = robust_scale(deviations[seen])
+    result = search(
+        np.clip(deviations, -_FARTHEST * scale, _FARTHEST * scale) / scale, seen, periods
+    )
     level, seasons, outliers = result.level, result.seasons, result.outliers
 
     terms = trend_terms(level, scale) + season_terms(seasons, scale) + shift_terms(level, scale)

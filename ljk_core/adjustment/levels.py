@@ -24,6 +24,8 @@ _SHIFT_PRIOR, _FURTHER_SHIFT = 0.25, 0.7
 _PATIENCE, _FRUITLESS = 6.0, 4
 # Spectra that differ by less than this in the logarithm share a scan.
 _SAME_SPECTRUM = 0.5
+# A fit that ends this far from the spectrum it started with is done again.
+_POOR_START, _MOST_FITS = 4.0, 5
 _VALUES_A_TERM = 8
 # Where the spectrum near zero is below this share of the innovations' variance, the two end
 # values leak more into the slowest waves than the rest puts there, and would pass for shifts.
@@ -80,7 +82,7 @@ class _Search:
         near, log_sines = level.background, level.background.family.pools.log_sines
         fast = log_sines > math.log(0.6)
         slope = np.cov(log_sines[fast], near.log_weights[fast])[0]
-        line = np.clip(slope[1] / slope[0], 0, 2) * (log_sines - log_sines[fast].mean())
+        line = np.clip(slope[1] / slope[0], 0, None) * (log_sines - log_sines[fast].mean())
         log_weights = np.maximum(line + near.log_weights[fast].mean(), near.log_weights)
         if (log_weights - near.log_weights)[:8].mean() < math.log(_EXCESS):
             return
@@ -124,7 +126,11 @@ class _Search:
         if (degree, tuple(dates)) in self._tried or degree + len(dates) > self._most_terms:
             return
         self._tried.add((degree, tuple(dates)))
-        level = self._regression.fit(degree, dates, near)
+        for _ in range(_MOST_FITS):
+            level = self._regression.fit(degree, dates, near)
+            last, near = near, level.background
+            if np.abs(near.log_weights - last.log_weights).max() < _POOR_START:
+                break
         log = math.log(_DEGREE_PRIOR[degree]) + self._log_prior(len(dates))
         if dates:
             moved, log_widths = self._scanner(level.background).settle(degree, dates, level.ridge)

@@ -14,6 +14,8 @@ from ljk_core.data.arrays import Array
 
 _MOST_PASSES = 8
 _SUSPECT_FROM = 0.1
+# In standard deviations of the changes from one value to the next.
+_GROSS = 5.0
 # A replacement is good enough if its squared score is below this.
 _SETTLED = 0.2
 # An outlier disturbs the scores of this many values on each side.
@@ -37,8 +39,11 @@ def find_outliers(series: Array, judged: Mask, mended: Array | None = None) -> O
 
     `mended` is the series with the outliers of an earlier search replaced.
     """
-    cleaned = series if mended is None else mended
+    cleaned = _despiked(series, judged) if mended is None else mended
     flagged, background = cleaned != series, fit_background(cleaned)
+    if mended is None:
+        # The mirror image of a trend not yet found has a corner, which looks like an outlier.
+        judged = judged & (flagged | np.pad(np.ones(series.size - 2 * _REACH, bool), _REACH))
     for passes_left in range(_MOST_PASSES, -1, -1):
         weights = background.weights
         pulls, sums = restore(weights * transform(cleaned)), cosine_sums(weights)
@@ -61,6 +66,24 @@ def find_outliers(series: Array, judged: Mask, mended: Array | None = None) -> O
         background = fit_background(cleaned)
     std_errs = precisions**-0.5
     return Outliers(flagged, fresh & ~flagged, cleaned, background, pulls / precisions, std_errs)
+
+
+def _despiked(series: Array, judged: Mask) -> Array:
+    """A start: gross values at the median around them. A run of them would mask one another."""
+    if judged.sum() <= 4 * _REACH:
+        return series
+    changes = np.diff(series, prepend=series[0])
+    changes -= np.median(changes)
+    limit = _GROSS * robust_scale(changes[judged])
+    offsets = np.arange(-_REACH, _REACH + 1)
+    near = np.flatnonzero(np.abs(changes) > limit)[:, None] + offsets
+    near = np.unique(np.clip(near, 0, series.size - 1))
+    centres = np.clip(near, _REACH, series.size - 1 - _REACH)
+    medians = np.median(series[centres[:, None] + offsets], axis=1)
+    gross = judged[near] & (np.abs(series[near] - medians) > limit)
+    cleaned = series.copy()
+    cleaned[near[gross]] = medians[gross]
+    return cleaned
 
 
 def _chances(scores: Array, judged: Mask) -> Array:

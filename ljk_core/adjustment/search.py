@@ -46,12 +46,12 @@ def search(values: Array, seen: Mask, periods: Sequence[float]) -> Search:
     values = values + DITHER * np.random.default_rng(0).standard_normal(values.size)
     if not seen.all():
         return _search_with_gaps(values, seen, judged, periods)
-    mended, curve, searched = values, np.zeros(values.size), values
+    mended, curve, searched = values, _rough_line(values, seen), values
     levels: list[tuple[float, Level]] = []
     for _ in range(_MOST_ROUNDS):
         seasons = find_seasons(mended - curve, seen, periods)
         fitted = seasons.component + curve
-        outliers = find_outliers(values - fitted, judged, mended - fitted)
+        outliers = find_outliers(values - fitted, judged, mended - fitted if levels else None)
         series = outliers.cleaned + curve
         mended = np.where(outliers.flagged, series + seasons.component, values)
         if levels and _same(series - searched, _reported(levels), outliers.background):
@@ -65,14 +65,14 @@ def search(values: Array, seen: Mask, periods: Sequence[float]) -> Search:
 
 def _search_with_gaps(values: Array, seen: Mask, judged: Mask, periods: Sequence[float]) -> Search:
     """The gaps are drawn given the terms, and the terms are found given the draws."""
-    gaps, holes, mended, curve = ~seen, ~seen, values.copy(), np.zeros(values.size)
+    gaps, holes, mended, curve = ~seen, ~seen, values.copy(), _rough_line(values, seen)
     # Draws made before any term is known would take on its trace and hide it. So the start
     # is from the series with its gaps closed up.
-    component = find_seasons(values, seen, periods).component
-    outliers = find_outliers((values - component)[seen], judged[seen])
+    fitted = curve + find_seasons(values - curve, seen, periods).component
+    outliers = find_outliers((values - fitted)[seen], judged[seen])
     level = _reported(find_levels(outliers.cleaned, outliers.background, seen[seen]))
-    mended[seen], holes[seen] = outliers.cleaned + component[seen], outliers.flagged
-    curve[seen] = level.curve()
+    mended[seen], holes[seen] = outliers.cleaned + fitted[seen], outliers.flagged
+    curve[seen] += level.curve()
     curve = interpolate(curve, gaps)
     pools, closed = pools_for(values.size), level.background
     weights = pools.spread(
@@ -94,11 +94,20 @@ def _search_with_gaps(values: Array, seen: Mask, judged: Mask, periods: Sequence
     return Search(seasons, outliers, levels, level, mended)
 
 
+def _rough_line(values: Array, seen: Mask) -> Array:
+    """A start for the trend, through the medians of the first and last thirds."""
+    first, _, last = np.array_split(np.flatnonzero(seen), 3)
+    rise = np.median(values[last]) - np.median(values[first])
+    return np.arange(values.size) * (rise / (np.median(last) - np.median(first)))
+
+
 def _reported(levels: list[tuple[float, Level]]) -> Level:
     chance, plain = next(each for each in levels if not each[1].sizes.size)
     if chance >= _REPORT_BELOW:
         return plain
-    near = [level for chance, level in levels if chance >= _NEAR * levels[0][0] and level.sizes.size]
+    near = [
+        level for chance, level in levels if chance >= _NEAR * levels[0][0] and level.sizes.size
+    ]
     return min(near, key=lambda level: level.sizes.size)
 
 

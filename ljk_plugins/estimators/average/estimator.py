@@ -25,9 +25,13 @@ def average(y: Array) -> Estimate:
     if d >= 0.5:
         text = f"d = {d:.3f} lies outside (-0.5, 0.5): the series looks non-stationary."
         cause = "This method allows for a wandering level, but a trend or level shifts can also be"
-        notes.append(Note(f"{text} {cause} the cause.", RangeWarning))
+        notes.append(
+            Note(f"{text} {cause} the cause; the method robust allows for those.", RangeWarning)
+        )
     fields = posterior_fields(edges, masses, weights, differences=differences)
     return Estimate(d, notes=notes, **fields)
 
 
-ESTIMATOR = Estimator("average", average, bias_order=1, parametric=True)
+ESTIMATOR = Estimator(
+    "average", average, bias_order=1, parametric=True, allows_for=("short_memory",)
+)

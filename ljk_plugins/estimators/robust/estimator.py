@@ -5,8 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ljk_core import Estimate, Estimator, RangeWarning
-from ljk_core.toolkit import Array, Note, Timeline, too_short
-from ljk_core.toolkit.adjusting import adjustments
+from ljk_core.toolkit import Array, Note, Timeline, adjustments, too_short
 from ljk_plugins.estimators.average.ordinates import SHORTEST
 from ljk_plugins.estimators.average.report import edge_notes, posterior_fields
 from ljk_plugins.estimators.robust.mixture import NOISE, Mixture
@@ -62,5 +61,12 @@ def robust(y: Array, *, timeline: Timeline) -> Estimate:
 
 
 ESTIMATOR = Estimator(
-    "robust", robust, bias_order=1, parametric=True, gaps=True, dated=True, replaceable=True
+    "robust",
+    robust,
+    bias_order=1,
+    parametric=True,
+    gaps=True,
+    dated=True,
+    replaceable=True,
+    allows_for=("trend", "season", "shift", "outlier", "short_memory", "noise"),
 )

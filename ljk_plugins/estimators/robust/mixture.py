@@ -9,8 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ljk_core.toolkit import Array
-from ljk_core.toolkit.adjusting import Adjustments
+from ljk_core.toolkit import Adjustments, Array
 from ljk_plugins.estimators.average.ordinates import ordinates
 from ljk_plugins.estimators.average.posterior import centres, posterior
 from ljk_plugins.estimators.average.report import arma_weights
