@@ -7,7 +7,7 @@ import functools
 from collections.abc import Callable
 from dataclasses import fields
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
@@ -19,10 +19,32 @@ from ljk_core.errors import InputError, warn_all
 from ljk_core.files.options import Options
 from ljk_core.wording import counted
 
+if TYPE_CHECKING:
+    from ljk_core.files.reader import Reader
+
+
+def _conditions(context: Any, parameter: Any, given: tuple[str, ...]) -> dict[str, Any] | None:
+    where: dict[str, list[str]] = {}
+    for condition in given:
+        column, equals, value = condition.partition("=")
+        if not equals or not column.strip():
+            raise click.BadParameter(f"write COLUMN=VALUE, such as Symbol=SPX, not {condition!r}.")
+        where.setdefault(column.strip(), []).append(value.strip())
+    return where or None
+
+
 _PARAMETERS = (
     click.argument("file", required=False, metavar="[FILE|-]"),
     click.option("--example", metavar="NAME", help="A bundled series, such as nile, as FILE."),
     click.option("--column", metavar="C", help="The series' column: a name, or a position from 1."),
+    click.option(
+        "--where",
+        metavar="COLUMN=VALUE",
+        multiple=True,
+        callback=_conditions,
+        help="Only the rows with this value. Repeat for more.",
+    ),
+    click.option("--table", type=int, metavar="N", help="Which table, if the file has several."),
     click.option(
         "--transform", metavar="T", multiple=True, help=f"{', '.join(TRANSFORMS)}. Repeat to chain."
     ),
@@ -32,12 +54,17 @@ _PARAMETERS = (
         type=click.Choice(MISSING_POLICIES, case_sensitive=False),
         help="What to do with missing values inside the series.",
     ),
-    click.option("--missing-code", type=float, metavar="X", help="A number that means missing."),
+    click.option(
+        "--missing-code",
+        metavar="X",
+        multiple=True,
+        help="A number or word that means missing. Repeat for more.",
+    ),
     click.option("--decimal", metavar="MARK", help="The decimal mark, '.' or ','."),
     click.option("--delimiter", metavar="MARK", help="What separates columns: ';', tab, space..."),
     click.option("--header/--no-header", default=None, help="Whether the first row holds names."),
     click.option("--encoding", metavar="NAME", help="The text encoding, such as cp1250."),
-    click.option("--sheet", metavar="S", help="A workbook's sheet: a name, or a position from 1."),
+    click.option("--sheet", metavar="S", help="A workbook's sheet, or a zip archive's file."),
 )
 _EACH = (
     click.option("--each", is_flag=True, help="Take every series in the file."),
@@ -45,6 +72,14 @@ _EACH = (
         "--by", metavar="C", multiple=True, help="With --each: a column that tells series apart."
     ),
 )
+_REGRESSORS = (
+    click.option("--exog", metavar="C,...", multiple=True, help="Columns of FILE to regress on."),
+    click.option(
+        "--future", metavar="FILE", help="Their future values, unless FILE has them at its end."
+    ),
+)
+# What holds for a file of future values as it does for FILE.
+_SHARED_OPTIONS = ("missing_code", "decimal", "encoding")
 Command = Callable[..., Any]
 Several = dict[str, TimeSeries | InputError]
 
@@ -59,33 +94,40 @@ def each_source(command: Command) -> Command:
     return _with_source(command, _PARAMETERS + _EACH)
 
 
+def regression_source(command: Command) -> Command:
+    """Like `series_source`, with --exog and --future, which it gets as DataFrames or None.
+
+    `exog` has a row for each value of `series`, and `future` the rows after them.
+    """
+    return _with_source(command, _PARAMETERS + _REGRESSORS)
+
+
 def _with_source(command: Command, parameters: tuple[Any, ...]) -> Command:
     @functools.wraps(command)
     def with_series(*args: Any, file: str | None, example: str | None, **keywords: Any) -> Any:
         given = {field.name: keywords.pop(field.name) for field in fields(Options)}
         period = keywords.pop("period") or None
-        transforms = transform_names(keywords.pop("transform"), period)
+        steps = _Steps(transform_names(keywords.pop("transform"), period), period)
         each, by = keywords.pop("each", False), keywords.pop("by", ())
+        exog = [name.strip() for names in keywords.get("exog", ()) for name in names.split(",")]
         if (file is None) == (example is None):
             raise click.UsageError("Give either a FILE (- for standard input) or --example NAME.")
-        transformed = functools.partial(apply_transforms, names=transforms, period=period)
-        steps = ", ".join(transforms)
-        after = f", after {steps}" if steps else ""
+        if keywords.get("future") and not exog:
+            raise click.UsageError("--future holds regressors' values, so name them with --exog.")
+        if "exog" in keywords:
+            keywords["exog"] = None
         series: TimeSeries | Several
-        if each or by:
-            if file is None:
-                raise click.UsageError("--each and --by are for a FILE, not --example.")
-            series, name = _each_from_file(file, Options(**given), by, transformed)
-            click.echo(f"Using {len(series):,} series from {name}{after}.", err=True)
+        if file is None:
+            _refuse_file_flags(given | {"each": each or None, "by": by, "exog": exog})
+            series, name = _from_example(str(example), steps), str(example)
         else:
-            series, origin, name = (
-                _from_file(file, Options(**given)) if file else _from_example(str(example), given)
-            )
-            series = transformed(series)
-            click.echo(f"Using {counted(len(series), 'value')} from {origin}{after}.", err=True)
-            warn_all(series.notes)
-            series = dataclasses.replace(series, notes=())
-        title = f"{name} ({steps})" if steps else name
+            from ljk_core.files.reader import Reader  # loads pandas
+
+            reader = Reader(file, Options(**given), by=by, regressors=exog, first=1)
+            series, name = _several(reader, steps) if each or by else _one(reader, steps)
+            if exog and isinstance(series, TimeSeries):
+                keywords |= _regressors(reader, series, keywords["future"], given)
+        title = f"{name} ({', '.join(steps.names)})" if steps.names else name
         return command(*args, series=series, source_name=title, **keywords)
 
     for parameter in reversed(parameters):
@@ -93,32 +135,60 @@ def _with_source(command: Command, parameters: tuple[Any, ...]) -> Command:
     return with_series
 
 
-def _each_from_file(
-    file: str, options: Options, by: tuple[str, ...], transformed: Callable[..., TimeSeries]
-) -> tuple[Several, str]:
-    from ljk_core.files.reader import read_each
+class _Steps(NamedTuple):
+    """The transforms that were asked for."""
 
-    found, path = read_each(file, options, by)
-    for label, series in found.items():
-        try:
-            found[label] = series if isinstance(series, InputError) else transformed(series)
-        except InputError as error:
-            found[label] = error
-    return found, path
+    names: list[str]
+    period: Any
+
+    def announce(self, what: str) -> None:
+        after = f", after {', '.join(self.names)}" if self.names else ""
+        click.echo(f"Using {what}{after}.", err=True)
+
+    def ready(self, series: TimeSeries, origin: str) -> TimeSeries:
+        series = apply_transforms(series, self.names, self.period)
+        self.announce(f"{counted(len(series), 'value')} from {origin}")
+        warn_all(series.notes)
+        return dataclasses.replace(series, notes=())
 
 
-def _from_file(file: str, options: Options) -> tuple[TimeSeries, str, str]:
-    from ljk_core.files.reader import read
-
-    series, path, column = read(file, options)
+def _one(reader: Reader, steps: _Steps) -> tuple[TimeSeries, str]:
+    series, path, place = reader.one()
     name = ": ".join(str(each) for each in (Path(path).name, series.name) if each)
-    return series, f"{column} of {path}", name
+    return steps.ready(series, f"{place} of {path}"), name
 
 
-def _from_example(name: str, given: dict[str, Any]) -> tuple[TimeSeries, str, str]:
+def _several(reader: Reader, steps: _Steps) -> tuple[Several, str]:
+    found = reader.each()
+    for label, series in found.items():
+        if isinstance(series, TimeSeries):
+            try:
+                found[label] = apply_transforms(series, steps.names, steps.period)
+            except InputError as error:
+                found[label] = error
+    steps.announce(f"{len(found):,} series from {reader.file}")
+    return found, Path(reader.file).name
+
+
+def _regressors(
+    reader: Reader, series: TimeSeries, future_file: str | None, given: dict[str, Any]
+) -> dict[str, Any]:
+    from ljk_core.files.reader import Reader
+
+    exog, future = reader.regressors_for(series)
+    if future_file is not None:
+        options = Options(**{name: given[name] for name in _SHARED_OPTIONS})
+        future = Reader(future_file, options, regressors=list(exog.columns)).regressors()
+    return {"exog": exog, "future": future}
+
+
+def _from_example(name: str, steps: _Steps) -> TimeSeries:
     from ljk_core.examples import load_example
 
+    return steps.ready(as_time_series(load_example(name), first=1), f"the example {name}")
+
+
+def _refuse_file_flags(given: dict[str, Any]) -> None:
     for keyword, value in given.items():
-        if value is not None:
+        if value not in (None, (), []):
             raise click.UsageError(f"--{keyword.replace('_', '-')} is for a FILE, not --example.")
-    return as_time_series(load_example(name), first=1), f"the example {name}", name

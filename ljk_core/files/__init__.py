@@ -1,8 +1,9 @@
-"""Reading a series from a file, as people really save them.
+"""Reading series from files, as people and data providers really save them.
 
-bytes (loading) -> text (decoding, workbook) -> layout -> table -> column -> checked series (reader)
+`reader` runs the stages in turn, and `cells` serves them all:
+content (bytes to text) -> table -> columns (their roles) -> layouts -> handover (to `data`)
 """
 
-from ljk_core.files.api import read_series
+from ljk_core.files.api import read_frame, read_series
 
-__all__ = ["read_series"]
+__all__ = ["read_frame", "read_series"]

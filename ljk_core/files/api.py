@@ -2,15 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any, Literal
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from ljk_core.data.transforms import Transform, apply_transforms, transform_names
-from ljk_core.errors import warn_all
-from ljk_core.files.loading import Source
-from ljk_core.files.options import Options
+from ljk_core.errors import DataWarning, InputError, Note, warn_all, with_prefix
+from ljk_core.files.content.loading import Source
+from ljk_core.files.options import Options, as_list, check_choices
+from ljk_core.wording import listed
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from ljk_core.data.series import TimeSeries
+
+Missing = Literal["drop", "interpolate", "keep"]
+MissingCodes = float | str | Sequence[float | str]
+_MOST_NOTES = 10
 
 
 def read_series(
@@ -20,19 +30,23 @@ def read_series(
     transform: Transform | Sequence[Transform] | None = None,
     period: float | Sequence[float] | None = None,
     dated: bool = False,
-    missing: Literal["drop", "interpolate", "keep"] | None = None,
-    missing_code: float | None = None,
+    missing: Missing | None = None,
+    missing_code: MissingCodes | None = None,
     decimal: str | None = None,
     delimiter: str | None = None,
     header: bool | None = None,
     encoding: str | None = None,
     sheet: str | int | None = None,
+    table: int | None = None,
+    where: Mapping[Any, Any] | None = None,
 ) -> Any:
-    """Read one series, oldest value first, from delimited text or an .xlsx workbook.
+    """Read one series, oldest value first, from text, a workbook, a Stata or a Parquet file.
 
-    The encoding, delimiter, header and decimal mark are found from the file, and dates, years and
-    row numbers are never taken for the series. Whatever is trimmed, reordered, filled or suspect
-    is reported as a `DataWarning`; a file that can be read in two ways raises `InputError`.
+    The series may run down a column, along a row or through a year-by-month grid, and the file
+    may be compressed. The encoding, delimiter, header and decimal mark are found from the file,
+    and dates, years and row numbers are never taken for the series. Whatever is trimmed,
+    reordered, filled or suspect is reported as a `DataWarning`; a file that can be read in two
+    ways raises `InputError`.
 
     Parameters
     ----------
@@ -50,7 +64,7 @@ def read_series(
     missing
         "drop", "interpolate" or "keep" missing values inside the series; by default, refuse.
     missing_code
-        A number that stands for a missing value, such as -999.
+        A number or word that stands for a missing value, such as -999 or "Ice"; or a list of them.
     decimal
         The decimal mark, "." or ",".
     delimiter
@@ -60,7 +74,12 @@ def read_series(
     encoding
         The text encoding, such as "cp1250".
     sheet
-        A workbook's sheet, by name or by position counting from 1.
+        A workbook's sheet or a zip archive's file, by name or by position counting from 1.
+    table
+        Which table to read, counting from 1, if the file holds several.
+    where
+        The rows to read, such as {"Symbol": ".SPX"}: one series of a long table, or one row of
+        a table whose series run along rows.
 
     Examples
     --------
@@ -68,11 +87,91 @@ def read_series(
     >>> read_series(io.StringIO("year;flow\\n1871;11,2\\n1872;11,6\\n1873;9,63"))
     array([11.2 , 11.6 ,  9.63])
     """
-    from ljk_core.files.reader import read  # loads pandas
+    from ljk_core.files.reader import Reader  # loads pandas
 
-    options = Options(column, missing, missing_code, decimal, delimiter, header, encoding, sheet)
+    options = Options(
+        column, missing, missing_code, decimal, delimiter, header, encoding, sheet, table, where
+    )
     transforms = transform_names(transform, period)
-    series = apply_transforms(read(path, options).series, transforms, period)
+    series = apply_transforms(Reader(path, options).one().series, transforms, period)
     series = series if missing == "keep" else series.complete()
     warn_all(series.notes)
     return series.to_pandas() if dated else np.ascontiguousarray(series.values)
+
+
+def read_frame(
+    path: Source,
+    column: str | int | None = None,
+    *,
+    by: str | int | Sequence[str | int] | None = None,
+    missing: Missing | None = None,
+    missing_code: MissingCodes | None = None,
+    decimal: str | None = None,
+    delimiter: str | None = None,
+    header: bool | None = None,
+    encoding: str | None = None,
+    sheet: str | int | None = None,
+    table: int | None = None,
+    where: Mapping[Any, Any] | None = None,
+) -> pd.DataFrame:
+    """Read every series in a file, one to a column, with the file's times as the index.
+
+    It takes the files and the options of `read_series`, whether the series stand side by side,
+    one under another or along rows. Missing values are NaN, as are the times that only other
+    series have.
+
+    Parameters
+    ----------
+    column
+        The column of values to take, if a long table has several.
+    by
+        The column, or columns, that tell the series of a long table apart. By default, those
+        that account for its repeated times.
+
+    Examples
+    --------
+    >>> import io
+    >>> text = "land,2001,2002,2003\\nA,4.5,3,7\\nB,1,,2.5"
+    >>> read_frame(io.StringIO(text)).to_dict("list")
+    {'A': [4.5, 3.0, 7.0], 'B': [1.0, nan, 2.5]}
+    """
+    from ljk_core.files.handover.frames import side_by_side
+    from ljk_core.files.handover.series import NoValuesError
+    from ljk_core.files.reader import Reader
+
+    options = Options(
+        column, missing, missing_code, decimal, delimiter, header, encoding, sheet, table, where
+    )
+    check_choices("by", keys := as_list(by))
+    reader = Reader(path, options, by=keys)
+    found = reader.each(keep_missing=True)
+    errors = [each for each in found.values() if isinstance(each, InputError)]
+    for error in errors:
+        if not isinstance(error, NoValuesError) or len(errors) == len(found):
+            raise error
+    series = {
+        label: None if isinstance(each, InputError) else each for label, each in found.items()
+    }
+    _warn_once_each({label: each for label, each in series.items() if each is not None})
+    return side_by_side(series, reader.file)
+
+
+def _warn_once_each(found: Mapping[str, TimeSeries]) -> None:
+    """Notes that series share are given once. In a table, missing ends are no news."""
+    labels_of: dict[str, list[str]] = {}
+    for label, series in found.items():
+        for note in series.notes:
+            if not note.startswith("Trimmed"):
+                labels_of.setdefault(note, []).append(label)
+    notes = [
+        note
+        if len(labels) == len(found)
+        else with_prefix(note, f"For {listed(labels, spell=repr)}: ")
+        for note, labels in labels_of.items()
+    ]
+    if len(notes) > _MOST_NOTES:
+        more = (
+            f"There are {len(notes) - _MOST_NOTES:,} more notes; read_series gives a series' own."
+        )
+        notes[_MOST_NOTES:] = [Note(more, DataWarning)]
+    warn_all(notes)

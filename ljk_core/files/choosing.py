@@ -12,7 +12,7 @@ from ljk_core.wording import counted, listed, remedy
 def position_of(choice: str | int, names: list[str], what: str, file: str) -> int:
     """The index of `choice`: an exact name, a name in any letter case, or a position from 1."""
     if isinstance(choice, str):
-        forms: tuple[Callable[[str], str], ...] = (str, _folded)
+        forms: tuple[Callable[[str], str], ...] = (str, folded)
         for form in forms:
             found = [at for at, name in enumerate(names) if name and form(name) == form(choice)]
             if len(found) == 1:
@@ -33,8 +33,8 @@ def position_of(choice: str | int, names: list[str], what: str, file: str) -> in
     return int(choice) - 1
 
 
-def _folded(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+def folded(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).strip(",")
 
 
 def _no_such_name(choice: str, names: list[str], what: str, file: str) -> InputError:

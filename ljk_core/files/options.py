@@ -2,14 +2,25 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from numbers import Integral, Real
+from typing import Any, NamedTuple
 
+from ljk_core.arguments import as_integer
 from ljk_core.data.missing import MISSING_POLICIES
 from ljk_core.errors import InputError, unknown_name
 
 WHITESPACE = " "
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": WHITESPACE}
+
+
+class Codes(NamedTuple):
+    """What stands for a missing value."""
+
+    numbers: tuple[float, ...]
+    words: frozenset[str]  # in lower case
 
 
 @dataclass
@@ -18,27 +29,62 @@ class Options:
 
     column: str | int | None = None
     missing: str | None = None
-    missing_code: float | None = None
+    missing_code: Any = None
     decimal: str | None = None
     delimiter: str | None = None
     header: bool | None = None
     encoding: str | None = None
     sheet: str | int | None = None
+    table: int | None = None
+    where: Mapping[Any, Any] | None = None
 
     def __post_init__(self) -> None:
-        for name, choice in (("column", self.column), ("sheet", self.sheet)):
-            if isinstance(choice, bool) or not isinstance(choice, str | Integral | None):
-                raise InputError(f"{name} must be a name or a position from 1, not {choice!r}.")
+        if not isinstance(self.where, Mapping | None):
+            raise InputError(
+                f"where must map columns to values, as in {{'Symbol': 'SPX'}}, not {self.where!r}."
+            )
+        check_choices("column", [self.column])
+        check_choices("sheet", [self.sheet])
+        check_choices("Each key of where", self.where or ())
+        if self.table is not None:
+            self.table = as_integer("table", self.table, 1)
         if self.missing not in (None, *MISSING_POLICIES):
             raise unknown_name("treatment of missing values", self.missing, MISSING_POLICIES)
-        if not isinstance(self.missing_code, Real | None):
-            raise InputError(f"missing_code must be a number, not {self.missing_code!r}.")
+        self.missing_code = as_list(self.missing_code)
+        self.codes = _checked_codes(self.missing_code)
         if self.decimal not in (None, ".", ","):
             raise InputError(f"The decimal mark must be '.' or ',', not {self.decimal!r}.")
         if not isinstance(self.header, bool | None):
             raise InputError(f"header must be True, False or None, not {self.header!r}.")
         if self.delimiter is not None:
             self.delimiter = _checked_delimiter(str(self.delimiter))
+
+
+def as_list(given: Any) -> list[Any]:
+    """None, one thing or several, as a list."""
+    if isinstance(given, Iterable) and not isinstance(given, str | bytes):
+        return list(given)
+    return [] if given is None else [given]
+
+
+def check_choices(name: str, choices: Iterable[Any]) -> None:
+    for choice in choices:
+        if isinstance(choice, bool) or not isinstance(choice, str | Integral | None):
+            raise InputError(f"{name} must be a name or a position from 1, not {choice!r}.")
+
+
+def _checked_codes(given: list[Any]) -> Codes:
+    numbers, words = [], set()
+    for code in given:
+        if not isinstance(code, str | Real):
+            raise InputError(
+                f"missing_code must be a number, a word or a list of them, not {code!r}."
+            )
+        with suppress(ValueError):
+            numbers.append(float(code.replace(",", ".") if isinstance(code, str) else code))
+            continue
+        words.add(str(code).strip().lower())
+    return Codes(tuple(numbers), frozenset(words))
 
 
 def _checked_delimiter(given: str) -> str:

@@ -1,4 +1,3 @@
-import gzip
 import io
 
 import numpy as np
@@ -71,7 +70,6 @@ def test_what_is_not_a_file(tmp_path):
 @pytest.mark.parametrize(
     ("data", "message"),
     [
-        (gzip.compress(b"1\n2\n", mtime=0), "compressed"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", r"\.xls"),
         (b"<!DOCTYPE html><p>404</p>", "web page"),
         (b'{"x": [1, 2]}', "JSON"),
@@ -91,7 +89,7 @@ def test_other_formats_are_named(clean, data, message):
         ({"decimal": ";"}, "decimal mark"),
         ({"delimiter": "::"}, "one punctuation mark"),
         ({"missing": "interpolated"}, "Did you mean 'interpolate'"),
-        ({"missing_code": "NA"}, "must be a number"),
+        ({"missing_code": [None]}, "must be a number"),
         ({"header": 0}, "True, False or None"),
         ({"sheet": 1}, "not a workbook"),
     ],

@@ -6,7 +6,7 @@ import codecs
 import re
 
 from ljk_core.errors import InputError
-from ljk_core.files.loading import Content
+from ljk_core.files.content.loading import Content
 from ljk_core.wording import remedy
 
 _HEAD = 1 << 16
@@ -19,31 +19,21 @@ _BYTE_ORDER_MARKS = {
 }
 _CODE_PAGES = ["cp1250", "cp1251", "cp1252", "cp1253", "cp1255", "cp1256"]
 _CODE_PAGES += ["cp874", "cp932", "cp949", "cp950", "gb18030"]
-_OTHER_FORMATS = {
-    rb"\x1f\x8b|BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd": "compressed. Unpack it first",
-    rb"\xd0\xcf\x11\xe0": "an old (.xls) or encrypted workbook. Save it as .xlsx or CSV",
-    rb"PAR1[\x00-\x1f]|ARROW1|\x93NUMPY|\x89HDF|%PDF-|MATLAB 5": "not text. Save it as CSV",
-    rb"(?i)\s*<(!doctype|html|\?xml|table)": "a web page or XML. Save its table as CSV",
-    rb'\s*(\{\s*"|\[\s*[\[{])': "JSON. Save its series as CSV",
-}
 
 
 def as_utf8(content: Content, encoding: str | None) -> bytes:
     """The content's text; the very same object if its bytes needed no change."""
     data = content.data
-    for signature, what in _OTHER_FORMATS.items():
-        if re.match(signature, data):
-            raise InputError(f"{content.name} is {what}.")
     if not content.was_text and (encoding := encoding or _detect(data)):
         data = _transcode(data, encoding, content.name)
     if b"\0" in data:
         raise InputError(
-            f"{content.name} holds zero bytes, so it is damaged or is not text. Save it again as "
+            f"{content.name} holds zero bytes, so it is not plain text. Save it again as "
             f"CSV, or name its encoding, such as {remedy('encoding', 'utf-16-le')}."
         )
     # DOS ends a file with Ctrl-Z.
     data = data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
-    if re.search(rb"\r[^\n]", data[:_HEAD]):
+    if b"\r" in data and re.search(rb"\r[^\n]", data):
         data = re.sub(rb"\r+\n|\r", b"\n", data)
     return data
 

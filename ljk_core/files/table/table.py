@@ -7,7 +7,6 @@ import io
 import re
 import warnings
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -16,12 +15,13 @@ import pandas as pd
 
 from ljk_core import limits
 from ljk_core.errors import InputError
-from ljk_core.files.cells import COMMENT_MARKS, MISSING_MARKS, Kind
-from ljk_core.files.delimiters import ONE_COLUMN
-from ljk_core.files.layout import Layout
-from ljk_core.files.numbers import proven_decimal
-from ljk_core.files.options import WHITESPACE
-from ljk_core.files.tidying import tidy_rows
+from ljk_core.files.cells.kinds import COMMENT_MARKS, MISSING_MARKS, Kind, plain, without_flag
+from ljk_core.files.cells.numbers import parse_numbers, proven_decimal
+from ljk_core.files.content.loading import Content
+from ljk_core.files.options import WHITESPACE, Options
+from ljk_core.files.table.delimiters import ONE_COLUMN
+from ljk_core.files.table.shape import Shape
+from ljk_core.files.table.tidying import tidy_rows
 from ljk_core.wording import quoted
 
 # From 3.1 pandas always rounds correctly, and deprecates asking for it.
@@ -58,67 +58,79 @@ class _Text:
 class Table:
     """Columns count from 0 here; `lines` count from 1, as an editor shows them."""
 
-    def __init__(
-        self, data: bytes, path: Path | None, layout: Layout, decimal: str | None, file: str
-    ) -> None:
-        self.file, self.layout = file, layout
-        numeric = zip(layout.samples, layout.kinds, strict=True)
+    def __init__(self, content: Content, shape: Shape, options: Options) -> None:
+        self.file, self.shape, self.names = content.name, shape, shape.names
+        self.codes, self.notes = options.codes, shape.notes
+        numeric = zip(shape.samples, shape.kinds, strict=True)
         proven = {proven_decimal(cells) for cells, kind in numeric if kind is Kind.NUMBER} - {None}
-        self.decimal = decimal or (proven.pop() if len(proven) == 1 else None)
-        self._text = _Text(path or data, layout.delimiter, layout.first_line - 1)
+        self.decimal = options.decimal or (proven.pop() if len(proven) == 1 else None)
+        self.is_decimal_given = options.decimal is not None
+        self.blank_lines = np.empty(0, dtype=int)
+        self._text = _Text(content.path or content.data, shape.delimiter, shape.first_line - 1)
         self._rows: np.ndarray | slice = slice(None)
         self._cells: dict[int, np.ndarray] = {}
-        self._uneven_lines: np.ndarray | None = None
-        self.blank_lines = np.empty(0, dtype=int)
 
-        rows = _count_lines(data) - self._text.skipped
+        rows = _count_lines(content.data) - self._text.skipped
         if rows > limits.MAX_LENGTH:
             raise InputError(
-                f"{file} has {rows:,} rows, more than the limit of {limits.MAX_LENGTH:,}. "
+                f"{self.file} has {rows:,} rows, more than the limit of {limits.MAX_LENGTH:,}. "
                 "Use a part of the series, or aggregate it."
             )
-        frame = None if _has_comments(data, layout) else self._parse_if_regular(rows)
+        frame = None if _has_comments(content.data, shape) else self._parse_if_regular(rows)
         if frame is None:
-            tidy, self._uneven_lines, self.blank_lines = tidy_rows(data, layout, file)
-            self._text = _Text(tidy, ONE_COLUMN)
+            tidy, self.lines, self.blank_lines, notes = tidy_rows(content.data, shape, self.file)
+            self._text, self.notes = _Text(tidy, ONE_COLUMN), self.notes + notes
             frame = self._parse()
+        else:
+            self.lines = np.arange(shape.first_line, shape.first_line + rows)
         self._frame = frame
 
     def __len__(self) -> int:
         return len(self._frame)
 
-    @cached_property
-    def lines(self) -> np.ndarray:
-        if self._uneven_lines is not None:
-            return self._uneven_lines
-        return np.arange(self.layout.first_line, self.layout.first_line + len(self))
-
     def take(self, rows: np.ndarray) -> Table:
+        """Some of the rows, by position."""
         part = copy.copy(self)
-        part._frame, part._rows, part._cells = self._frame.iloc[rows], rows, {}
-        part.lines = self.lines[rows]
+        part._frame, part.lines, part._cells = self._frame.iloc[rows], self.lines[rows], {}
+        part._rows = rows if isinstance(self._rows, slice) else self._rows[rows]
         return part
 
     def parsed(self, column: int) -> pd.Series:
         """The column as pandas took it: numbers where it could, nan for missing values."""
         return self._frame[column]
 
+    def numbers(self, column: int, stop: int | None = None) -> np.ndarray:
+        """The column's numbers, unchecked, for telling what it holds; nan for anything else."""
+        parsed = self.parsed(column).iloc[:stop]
+        if parsed.dtype.kind in "iuf":
+            numbers = parsed.to_numpy(dtype=float)
+        else:
+            codes, distinct = pd.factorize(_strings(parsed))
+            cells = (without_flag(str(cell)) for cell in distinct)
+            numbers = parse_numbers(cells, self.decimal or ".")[codes]
+        return np.where(np.isfinite(numbers), numbers, np.nan)
+
     def cells(self, column: int) -> np.ndarray:
         """The column as text; a missing value may have become the empty string."""
         if column not in self._cells:
             parsed = self.parsed(column)
             is_text = pd.api.types.infer_dtype(parsed) == "string"
-            self._cells[column] = _strings(parsed) if is_text else self.written(column)
+            self._cells[column] = _strings(parsed) if is_text else self.written([column])[:, 0]
         return self._cells[column]
 
-    def written(self, column: int) -> np.ndarray:
-        """The column exactly as written, which takes another pass over the file."""
-        cells = self._text.parse(usecols=[column], dtype=str, na_filter=False)[column]
-        return _strings(cells)[self._rows]
+    def keys(self, column: int) -> np.ndarray:
+        """The column as labels, among which NA is Namibia and 007 keeps its zeros."""
+        cells = self.written([column])[:, 0] if self.parsed(column).hasnans else self.cells(column)
+        codes, distinct = pd.factorize(cells)
+        return np.array([plain(cell) for cell in distinct], dtype=object)[codes]
+
+    def written(self, columns: list[int]) -> np.ndarray:
+        """These columns exactly as written, which takes another pass over the file."""
+        frame = self._text.parse(usecols=columns, dtype=object, na_filter=False)
+        return frame[columns].to_numpy(dtype=object, na_value="")[self._rows]
 
     def label(self, column: int) -> str:
-        name = self.layout.names[column]
-        return f"column {quoted(name) if name else column + 1}"
+        return f"column {quoted(self.names[column]) if self.names[column] else column + 1}"
 
     def _parse(self) -> pd.DataFrame:
         comma = self.decimal == "," and self._text.delimiter != ","
@@ -130,8 +142,10 @@ class Table:
             frame = self._parse()
         except (pd.errors.ParserError, pd.errors.EmptyDataError):
             return None
-        if frame.shape != (rows, len(self.layout.names)):
+        if frame.shape != (rows, len(self.names)):
             return None
+        if self._text.delimiter == WHITESPACE and frame.iloc[:, -1].hasnans:
+            return None  # pandas would move a short row's cells to the left.
         if frame.shape[1] > 1 and frame[0].hasnans and frame.isna().all(axis=1).any():
             return None  # A row of bare delimiters is blank, not missing.
         return frame
@@ -149,10 +163,10 @@ def _count_lines(data: bytes) -> int:
     return 1 + sum(int(np.count_nonzero(block == ord("\n"))) for block in blocks)
 
 
-def _has_comments(data: bytes, layout: Layout) -> bool:
+def _has_comments(data: bytes, shape: Shape) -> bool:
     """Whether a comment may lie among the rows."""
     stream = io.BytesIO(data)
-    start = sum(len(stream.readline()) for _ in range(layout.first_line - 1))
+    start = sum(len(stream.readline()) for _ in range(shape.first_line - 1))
     # Searching for one byte is far quicker than any pattern, and nearly always says no.
     if all(data.find(mark[0].encode(), start) < 0 for mark in COMMENT_MARKS):
         return False

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import re
+from itertools import takewhile
 from typing import NamedTuple
 
 from ljk_core.errors import InputError
-from ljk_core.files.cells import Kind, is_comment, is_value, kind_of, plain
-from ljk_core.files.delimiters import ONE_COLUMN, split
+from ljk_core.files.cells.kinds import Kind, is_comment, is_value, kind_of, plain
 from ljk_core.files.options import WHITESPACE
+from ljk_core.files.table.delimiters import ONE_COLUMN, split
 from ljk_core.wording import quoted, remedy
 
 # Enough for names, tickers and the index's own row, as pandas writes two levels of names.
 _MOST_HEADER_ROWS = 3
+_FLAG_NAME = re.compile(r"(?i)flags?|notes?|remarks?|comments?|status|prov\w*|def\w*")
 
 
 class Row(NamedTuple):
@@ -44,26 +46,54 @@ def find_header(
         return (first.cells + unnamed)[:width], body[1:], []
     if names:
         if header or not _may_be_values(names):
-            return names, body, []
+            return _told_apart(names, offers), body, []
         return names, body, [_numbers_as_names(nearest[-1 - offers.index(names)])]
     if nearest and delimiter not in (WHITESPACE, ONE_COLUMN):
         _refuse_short_header(nearest[-1], body, file)
-    names = _commented_names(above[-1], width, delimiter) if above else []
+    names = _commented_names(above, width, delimiter)
     return names or unnamed, body, [] if above else _doubts_about_zero(body)
 
 
 def _names(row: Row, body: list[Row], width: int, delimiter: str) -> list[str]:
     """The row as one name for each column, or nothing if it does not fit them."""
     names = [plain(cell) for cell in row.cells]
-    if delimiter == WHITESPACE and len(names) > width:
-        names = re.split(r"\s{2,}|\t", row.text.strip())  # aligned names may hold single spaces
-    if len(names) == width - 1 and _has_row_names(body, delimiter):
+    if delimiter == WHITESPACE and len(names) != width:
+        if len(names) == width + 1 and _FLAG_NAME.fullmatch(names[-1]):
+            names.pop()  # No flag was set in the first rows.
+        names = names if len(names) <= width else _longer_names(row.text, width)
+    if len(names) == width - 1 and (_has_row_names(body, delimiter) or _is_indented(row, body)):
         return ["", *names]
     if delimiter == WHITESPACE:
-        return names if len(names) == width else []
+        return [name.rstrip(",") for name in names] if len(names) == width else []
     if not any(names[1:]) and any(any(each.cells[1:]) for each in body):
         return []
     return [] if _first_longer(body, len(names)) else names + [""] * (width - len(names))
+
+
+def _longer_names(text: str, width: int) -> list[str]:
+    """Above columns of spaces, names that hold single spaces are aligned or have commas between."""
+    between_commas = split(text.strip(), ",")
+    return between_commas if len(between_commas) == width else re.split(r"\s{2,}|\t", text.strip())
+
+
+def _is_indented(row: Row, body: list[Row]) -> bool:
+    """Whether the names start to the right of the first column, as above a column of years."""
+    first = re.match(r" *\S+ ", body[0].text)
+    return first is not None and len(row.cells) > 1 and row.text[: first.end()].isspace()
+
+
+def _told_apart(names: list[str], offers: list[list[str]]) -> list[str]:
+    """Two levels of names, such as prices above tickers, are joined where one alone repeats."""
+    named = list(filter(None, names))
+    for other in offers if len(set(named)) < len(named) else ():
+        if other is not names and len(other) == len(names) and all(other[1:]):
+            joined = [
+                f"{name} {more}" if names.count(name) > 1 else name
+                for name, more in zip(names, other, strict=True)
+            ]
+            if len(set(joined)) == len(joined):
+                return joined
+    return names
 
 
 def _first_longer(body: list[Row], width: int) -> Row | None:
@@ -128,10 +158,21 @@ def _doubts_about_zero(body: list[Row]) -> list[str]:
     ]
 
 
-def _commented_names(row: Row, width: int, delimiter: str) -> list[str]:
-    """numpy.savetxt writes its header as a comment."""
-    names = split(row.text.lstrip("#%/ "), WHITESPACE if width == 1 else delimiter)
-    return names if is_comment(row.text) and len(names) == width else []
+def _commented_names(above: list[Row], width: int, delimiter: str) -> list[str]:
+    """Names in the last comment, as numpy.savetxt writes them, or above a comment of units."""
+    offers = []
+    for row in takewhile(lambda row: is_comment(row.text), reversed(above[-2:])):
+        text = row.text.lstrip("#%/ ")
+        names = split(text, WHITESPACE if width == 1 else delimiter)
+        if delimiter == WHITESPACE and len(names) != width:
+            names = _longer_names(text, width)
+        if len(names) != width:
+            break
+        offers.append([name.rstrip(",") for name in names])
+    is_units = len(offers) == 2 and (
+        _information(offers[1]) > _information(offers[0]) or "/" in "".join(offers[0])
+    )
+    return offers[is_units and width > 2] if offers else []
 
 
 def _refuse_short_header(row: Row, body: list[Row], file: str) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
@@ -21,6 +22,9 @@ class Content:
     data: bytes
     path: Path | None = None  # set when the same bytes can be read from it again
     was_text: bool = False  # already decoded by its owner, and now in UTF-8
+
+    def rewritten(self, data: bytes) -> Content:
+        return self if data is self.data else Content(self.name, data)
 
 
 def load(source: Source) -> Content:
@@ -55,21 +59,25 @@ def _from_path(name: str) -> Content:
         raise InputError(f"Cannot read {name}: {error.strerror}.") from None
 
 
+def chunks_within_limit(stream: IO[Any]) -> Iterator[Any]:
+    """What a stream holds, stopping as soon as that is more than the size limit."""
+    room = limits.MAX_FILE_BYTES + 1
+    while room > 0 and (chunk := stream.read(min(_CHUNK, room))):
+        room -= len(chunk)
+        yield chunk
+
+
 def _from_stream(stream: IO[Any], name: str) -> Content:
-    chunks, size, was_text = [], 0, False
     try:
-        while chunk := stream.read(_CHUNK):
-            was_text = isinstance(chunk, str)
-            chunks.append(chunk.encode(errors="replace") if was_text else chunk)
-            size += len(chunks[-1])
-            if size > limits.MAX_FILE_BYTES:
-                break
+        chunks = list(chunks_within_limit(stream))
     except UnicodeError as error:
         raise InputError(f"Cannot decode {name}: {error}. Open it in binary mode, 'rb'.") from None
     except (OSError, ValueError) as error:
         raise InputError(f"Cannot read {name}: {error}. It must be open for reading.") from None
-    _check_size(size, name)
-    return Content(name, b"".join(chunks), was_text=was_text)
+    was_text = any(isinstance(chunk, str) for chunk in chunks)
+    data = "".join(chunks).encode(errors="replace") if was_text else b"".join(chunks)
+    _check_size(len(data), name)
+    return Content(name, data, was_text=was_text)
 
 
 def _check_size(size: int, name: str) -> None:

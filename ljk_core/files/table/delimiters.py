@@ -8,15 +8,15 @@ from collections import Counter
 from itertools import pairwise
 
 from ljk_core.errors import InputError
-from ljk_core.files.cells import NUMBER_WITH, Kind, bare_number, is_value, kind_of
+from ljk_core.files.cells.kinds import NUMBER_WITH, Kind, bare_number, is_value, kind_of
 from ljk_core.files.options import WHITESPACE, Options
 from ljk_core.wording import quoted, remedy
 
 # The unit separator, which no file of numbers holds.
 ONE_COLUMN = "\x1f"
-_BY_PREFERENCE = ("\t", ";", "|", ",", WHITESPACE)
-_LINES_JUDGED = 60
-_QUOTED_LINE = re.compile(rb'(?m)^"((?:[^"\n]|"")*)"\r?$')
+# In order of preference.
+DELIMITERS = ("\t", ";", "|", ",", WHITESPACE)
+_LINES_JUDGED, _CELLS_JUDGED = 60, 100
 
 
 def split(line: str, delimiter: str) -> list[str]:
@@ -29,20 +29,13 @@ def split(line: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
-def without_line_quotes(data: bytes) -> bytes:
-    """Undo the quoting of whole lines by a spreadsheet that took a CSV for one column."""
-    header = re.match(rb'"(?:[^\W\d]|"")[^\n]*[,;](?:[^\W\d]|"")[^\n]*"\r?\n', data)
-    if header is None or not _QUOTED_LINE.match(data):
-        return data
-    return _QUOTED_LINE.sub(lambda line: line[1].replace(b'""', b'"'), data)
-
-
 def find_delimiter(lines: list[str], options: Options, file: str) -> str:
     """The delimiter that best cuts these lines, the top of a file, into numbers and dates."""
     if options.delimiter:
         return options.delimiter
+    _refuse_one_row(lines, file)
     body = [line for line in lines if re.search(r"\d", line)][-_LINES_JUDGED:]
-    shares = {mark: _share_of_values(body, mark) for mark in _BY_PREFERENCE}
+    shares = {mark: _share_of_values(body, mark) for mark in DELIMITERS}
     best = max(shares, key=shares.__getitem__)
     whole = [line.strip() for line in body if _is_one_value(line)]
     several = [line for line in body if _holds_columns(split(line, best))]
@@ -55,6 +48,16 @@ def find_delimiter(lines: list[str], options: Options, file: str) -> str:
     if sum(not _is_one_value(line) for line in several) > len(whole) / 4:
         return best
     return _settle_split_numbers(lines, whole, best, options, file)
+
+
+def _refuse_one_row(lines: list[str], file: str) -> None:
+    if not 0 < len(lines) <= 2 or re.match(r"(?i)\W*(year|yr)\W+jan", lines[0]):
+        return
+    if re.search(r"(?:[,;\s]+[-+.]*\d[-+.\deE]*){12}", lines[-1][:2000]):
+        raise InputError(
+            f"The values in {file} run along a row, with no years or dates above them. "
+            "Save the series as a column, one value a line."
+        )
 
 
 def _is_one_value(line: str) -> bool:
@@ -78,7 +81,7 @@ def _share_of_values(lines: list[str], delimiter: str) -> float:
     total = 0.0
     for line in lines:
         if len(cells := split(line, delimiter)) > 1:
-            kinds = [kind_of(cell) for cell in cells]
+            kinds = [kind_of(cell) for cell in cells[:_CELLS_JUDGED]]
             if Kind.NUMBER in kinds or Kind.DATE in kinds:
                 total += 1 - kinds.count(Kind.TEXT) / len(kinds)
     return total / max(len(lines), 1)

@@ -7,13 +7,15 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ljk_core.files.cells import NUMBER_WITH, bare_number
+from ljk_core.files.cells.kinds import NUMBER_WITH, bare_number
 
 _TO_PYTHON = {
     ".": str.maketrans("dD", "ee", ", '"),
     ",": str.maketrans("dD,", "ee.", ". '"),
 }
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+# A missing code is -999, never -999000.
+_CODE_WITH_DECIMALS = re.compile(r"-999?[.,]000")
 
 
 def parse_numbers(cells: Iterable[str], decimal: str) -> np.ndarray:
@@ -31,6 +33,8 @@ def parse_numbers(cells: Iterable[str], decimal: str) -> np.ndarray:
 def proven_decimal(cells: Iterable[str]) -> str | None:
     """The decimal mark of the first cell that can be read in only one way."""
     for cell in map(bare_number, cells):
+        if _CODE_WITH_DECIMALS.fullmatch(cell):
+            return cell[-4]
         if "." in cell or "," in cell:
             marks = [mark for mark, number in NUMBER_WITH.items() if number.fullmatch(cell)]
             if len(marks) == 1:

@@ -16,7 +16,21 @@ class Kind(enum.Enum):
 _MISSING_WORDS = ("NA", "N/A", "N.A.", "NaN", "-NaN", "NaT", "ND", "Null", "None", "Missing")
 MISSING_MARKS = frozenset(
     {"", ".", "..", "...", "-", "--", "?", ":", "\N{EN DASH}", "\N{EM DASH}", "\N{MINUS SIGN}"}
-    | {"#N/A", "#NA", "#NV", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!", "<NA>", "\\N"}
+    | {
+        "#N/A",
+        "#NA",
+        "#NV",
+        "#DIV/0!",
+        "#VALUE!",
+        "#NUM!",
+        "#REF!",
+        "<NA>",
+        "\\N",
+        "---",
+        "----",
+        "--:--",
+    }
+    | {"*" * length for length in range(1, 21)}  # Fortran's, for a value that does not fit
     | {form for word in _MISSING_WORDS for form in (word, word.lower(), word.upper())}
 )
 COMMENT_MARKS = ("#", "%", "//")
@@ -45,13 +59,13 @@ def _number_pattern(decimal: str, grouping: str) -> re.Pattern[str]:
 
 NUMBER_WITH = {".": _number_pattern(".", ", '"), ",": _number_pattern(",", ". '")}
 
-MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_MONTH = rf"(?:{'|'.join(MONTHS)})[a-z]{{0,6}}\.?"
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MONTH = rf"(?:{'|'.join(_MONTHS)})[a-z]{{0,6}}\.?"
 CLOCK = r"\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]m)?"
 _DAYS = (
     r"\d{1,4}(?:-\d\d?-|/\d\d?/|\. ?\d\d?\. ?)\d{1,4}",
     r"\d{4}[-/:](?:0?[1-9]|1[0-2])|\d\d?[-/]\d{4}|\d{8}(?=[ T]\d\d:)|\d{8}T\d{4,6}Z?",
-    r"\d{4}[-: ]?[QMW]\d\d?|Q[1-4][-/ ]?\d{4}",
+    r"\d{4}[-: ]?(?:[QMW]\d\d?|[SH][12])|\d{4}M\d\dD\d\d|Q[1-4][-/ ]?\d{4}",
     rf"(?:\d{{1,4}}\.?[-/ ]?)?{_MONTH}[-/ ]?\d{{1,4}}(?:,?[-/ ]\d{{2,4}})?|\d{{4}}[- ]{_MONTH}",
     r"\d{4}[年년] ?\d\d?[月월](?: ?\d\d?[日일])?",
 )
@@ -62,6 +76,11 @@ _DATE = re.compile(
 )
 # A number with a slip or a footnote mark, which must not pass for a header or a closing remark.
 _DAMAGED_NUMBER = re.compile(r"[<>~=']? ?[+-]*(?:\d[\d.,]*\W*|\d*[.,]\d+(?:\w\w?| .*)|\d+[Ol]\d*)")
+# A provider's mark on a value, such as 12.5*, 12.5 (p) or Eurostat's 12.5 p and ": c".
+_FLAGGED = re.compile(
+    r"(.*\d|:)(?: ?(?:[*#†‡]{1,2}|\([A-Za-z]\)|\[[A-Za-z]\])| [bcdefinprsuz]{1,3})"
+)
+_PLAIN_NUMBER = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
 
 
 def plain(cell: str) -> str:
@@ -77,7 +96,14 @@ def bare_number(cell: str) -> str:
     return "-" + text[:-1] if text.endswith("-") else text
 
 
+def without_flag(cell: str) -> str:
+    flagged = _FLAGGED.fullmatch(plain(cell))
+    return flagged[1] if flagged else cell
+
+
 def kind_of(cell: str) -> Kind:
+    if _PLAIN_NUMBER.fullmatch(cell):
+        return Kind.NUMBER
     text = plain(cell)
     if text in MISSING_MARKS:
         return Kind.MISSING

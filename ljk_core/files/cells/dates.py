@@ -10,11 +10,22 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from ljk_core.files.cells import CLOCK, WEEKDAY, Kind, kind_of, plain
+from ljk_core.files.cells.kinds import CLOCK, WEEKDAY, Kind, kind_of, plain
+from ljk_core.files.cells.months import month_of
 
 _ISO = re.compile(r"\d{4}-\d\d(-\d\d([T ]\d\d:[\d:.]+ ?(Z|[+-][\d:]+)?)?)?|\d{8}T\d+Z?")
 _ORDERS = ("%Y %m %d", "%m %d %Y", "%d %m %Y", "%m %d %y", "%d %m %y", "%y %m %d", "%Y %m", "%m %Y")
-_NAMED_ORDERS = ("%d %b %Y", "%b %d %Y", "%Y %b %d", "%d %b %y", "%b %Y", "%Y %b", "%b %y", "%y %b")
+_NAMED_ORDERS = (
+    "%d %b %Y",
+    "%b %d %Y",
+    "%Y %b %d",
+    "%d %b %y",
+    "%b %d %y",
+    "%b %Y",
+    "%Y %b",
+    "%b %y",
+    "%y %b",
+)
 _COMPACT_ORDERS = ("%Y%m%d", "%G w %V %u")
 
 
@@ -25,7 +36,7 @@ def date_readings(cells: np.ndarray) -> list[np.ndarray]:
     """
     example = next((plain(cell) for cell in cells if kind_of(cell) is Kind.DATE), "")
     if _ISO.fullmatch(example):
-        dates = _to_dates(cells, "ISO8601")
+        dates = _to_dates(_without_daily_offsets(cells, example), "ISO8601")
         for row in np.flatnonzero(np.isnat(dates)):
             # Before version 3, pandas reaches only from 1677 to 2262.
             if re.fullmatch(r"\d{4}-\d\d(-\d\d)?", cells[row]):
@@ -45,6 +56,25 @@ def date_readings(cells: np.ndarray) -> list[np.ndarray]:
         for reading, count in zip(readings, unread, strict=True)
         if count == min(unread)
     ]
+
+
+def unevenness(dates: np.ndarray) -> tuple[int, float]:
+    """How badly a reading of the dates runs: its turns, then the spread of its steps."""
+    steps = np.diff(dates[~np.isnat(dates)]).astype(float)
+    if not steps.any():
+        return 0, np.inf
+    return int(min((steps > 0).sum(), (steps < 0).sum())), steps.std() / np.abs(steps).mean()
+
+
+def _without_daily_offsets(cells: np.ndarray, example: str) -> np.ndarray:
+    """Daily data keep their local day: in UTC, midnight in summer would be the day before."""
+    offset = re.search(r":\d\d(?:\.\d+)?( ?[+-][\d:]+)$", example)
+    if offset is None:
+        return cells
+    end = offset.start(1)
+    if any(cell[10:end] != example[10:end] for cell in cells if len(cell) == len(example)):
+        return cells
+    return np.array([cell[:end] for cell in cells], dtype=object)
 
 
 def is_clock(cell: str) -> bool:
@@ -78,10 +108,12 @@ def _days_and_clocks(cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def _as_words(day: str) -> str:
     """The parts of a date, separated by single spaces, quarters as their first months."""
     text = re.sub(f"^{WEEKDAY}", "", plain(day).lower())
-    if quarter := re.search(r"q([1-4])", text):
-        text = f"{text.replace(quarter[0], ' ')} {3 * int(quarter[1]) - 2}"
+    if period := re.search(r"q[1-4]|(?<![a-z])[sh][12]$", text):
+        text = f"{text.replace(period[0], ' ')} {month_of(period[0])}"
     parts = [part[:3] if part.isalpha() else part for part in re.findall(r"\d+|[a-z]+", text)]
-    return " ".join([part for part in parts if part not in ("m", "t")] + ["1"] * ("w" in parts))
+    return " ".join(
+        [part for part in parts if part not in ("m", "d", "t")] + ["1"] * ("w" in parts)
+    )
 
 
 def _orders(words: np.ndarray) -> Iterator[str]:

@@ -1,0 +1,1 @@
+"""What single cells spell: numbers, dates, months and missing values."""

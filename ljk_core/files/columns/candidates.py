@@ -1,0 +1,92 @@
+"""Which of a table's columns the user means by the series."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ljk_core.errors import InputError
+from ljk_core.files.cells.kinds import Kind
+from ljk_core.files.choosing import position_of
+from ljk_core.files.columns import patterns
+from ljk_core.files.columns.roles import Role, having
+from ljk_core.files.table.table import Table
+from ljk_core.wording import listed, quoted, remedy
+
+_ROWS_JUDGED = 1000
+
+
+def series_columns(table: Table, roles: list[Role], choice: str | int | None) -> list[int]:
+    """The chosen column, or else every one that can be a series."""
+    found = having(roles, Role.VALUES)
+    if choice is not None:
+        column = position_of(choice, table.names, "column", table.file)
+        if table.shape.kinds[column] is Kind.NUMBER or column in found:
+            return [column]
+        if roles[column] is Role.TEXT and not np.isnan(table.numbers(column)).all():
+            return [column]  # to be refused line by line
+        offer = f"Columns of numbers, counting from 1: {_offer(table, found)}."
+        raise InputError(
+            f"In {table.file}, {table.label(column)} holds {roles[column].value}, not a series. "
+            + (offer if found else "No column does.")
+        )
+    if len(found) > 1:  # A constant, such as a station's number, is no series.
+        found = [at for at in found if not _is_constant(table, at)] or found
+    if found:
+        return found
+    contents = [
+        f"{table.label(at)} holds {role.value} ({quoted(table.shape.samples[at][0])})"
+        for at, role in enumerate(roles)
+    ]
+    raise InputError(
+        f"Found no series in {table.file}: {listed(contents)}. If one of these is the series, "
+        f"write it as plain numbers and choose it, such as {remedy('column', len(roles))}."
+    )
+
+
+def which_column(table: Table, columns: list[int]) -> str:
+    """The question to ask where several columns could be the series."""
+    likely = next((at for at in columns if _varies_freely(table, at)), columns[0])
+    name = table.names[likely]
+    example = name if name and table.names.count(name) == 1 else likely + 1
+    return (
+        f"{table.file} has several columns of numbers: {_offer(table, columns)}. Choose one by "
+        f"name or by position from 1, such as {remedy('column', example)}."
+    )
+
+
+def column_labels(table: Table, columns: list[int]) -> list[str]:
+    """Distinct names for the columns, with the position where a name is absent or repeated."""
+    names = [table.names[at] for at in columns]
+    return [
+        name if name and names.count(name) == 1 else f"{name or 'column'} {at + 1}"
+        for name, at in zip(names, columns, strict=True)
+    ]
+
+
+def doubts_about(table: Table, column: int, role: Role, values: np.ndarray) -> list[str]:
+    """A note if the column in use looks more like the rows' labels than like a series."""
+    if role in (Role.TEXT, Role.ASIDE) or (
+        role is Role.VALUES and not patterns.counts(values[:_ROWS_JUDGED])
+    ):
+        return []
+    what = "years or row numbers" if role is Role.VALUES else role.value
+    return [f"The series is {table.label(column)}, which seems to hold {what}."]
+
+
+def _offer(table: Table, columns: list[int]) -> str:
+    names = table.names
+    return listed([f"{at + 1} {quoted(names[at])}" if names[at] else at + 1 for at in columns], 30)
+
+
+def _is_constant(table: Table, column: int) -> bool:
+    parsed = table.parsed(column)
+    return parsed.iloc[:20].nunique(dropna=False) == 1 and parsed.nunique(dropna=False) == 1
+
+
+def _varies_freely(table: Table, column: int) -> bool:
+    """Unlike a flag, a coordinate or a serial number."""
+    numbers = table.numbers(column)
+    numbers = numbers[~np.isnan(numbers)]
+    steps = np.diff(numbers)
+    has_variety = len(np.unique(numbers)) >= min(6, len(table))
+    return has_variety and np.mean(steps != 0) > 0.1 and not patterns.is_even(steps[:_ROWS_JUDGED])

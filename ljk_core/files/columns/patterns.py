@@ -1,0 +1,67 @@
+"""How the numbers that label rows run, unlike those that were measured."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+
+def is_whole(numbers: np.ndarray) -> bool:
+    return bool((numbers % 1 == 0).all())
+
+
+def runs_one_way(steps: np.ndarray) -> bool:
+    return len(steps) > 0 and bool(max(np.mean(steps >= 0), np.mean(steps <= 0)) >= 0.95)
+
+
+def counts(numbers: np.ndarray) -> bool:
+    """Whether they go up, or down, by exactly one for longer than chance allows."""
+    if len(numbers) <= 10 or numbers[0] == numbers[1]:
+        return False
+    return any((numbers[1:] == numbers[:-1] + step).all() for step in (1, -1))
+
+
+def is_even(steps: np.ndarray) -> bool:
+    """Whether most steps are the same, give or take rounding, and are not zero."""
+    if len(steps) < 2:
+        return False
+    usual = np.median(steps)
+    same = np.abs(steps - usual) <= (0 if usual % 1 == 0 else 0.15 * abs(usual))
+    return bool(usual != 0 and same.mean() >= 0.75)
+
+
+def are_years(numbers: np.ndarray) -> bool:
+    return len(numbers) > 0 and is_whole(numbers) and 1000 <= numbers.min() <= numbers.max() <= 2200
+
+
+def look_like_dates(numbers: np.ndarray, steps: np.ndarray) -> bool:
+    """Years that repeat, 202401 or 20240131, or decimal years rounded from days."""
+    if not steps.any():
+        return False
+    if not is_whole(numbers):
+        is_daily = len(steps) > 20 and bool(((steps > 0) & (steps < 0.0101)).all())
+        return is_daily and are_years(numbers // 1) and np.ptp(steps) < 0.002
+    if are_years(numbers):
+        return bool(np.mean(np.abs(steps) <= 1) >= 0.95)
+    dated = r"(1[6-9]|2[01])\d\d(0[1-9]|1[0-2])((0[1-9]|[12]\d|3[01])([0-2]\d([0-5]\d)?)?)?"
+    return all(re.fullmatch(dated, f"{number:.0f}") for number in numbers)
+
+
+def cycles(numbers: np.ndarray, steps: np.ndarray) -> bool:
+    """Whether they count up, or down, and start again, as months and days do."""
+    if len(steps) < 2 or numbers.min() < 0 or numbers.max() > 366:
+        return False
+    return is_even(steps[steps != 0])
+
+
+def subdivides(part: np.ndarray, is_same: np.ndarray) -> bool:
+    """Whether it counts evenly along the steps at which a coarser time `is_same`."""
+    known = part[~np.isnan(part)]
+    if not len(known) or not is_whole(known) or known.min() < 0 or known.max() > 2400:
+        return False
+    steps = np.diff(part)[is_same]
+    moves = steps[(steps != 0) & ~np.isnan(steps)]
+    if not len(moves) or is_same.mean() < 0.3 or min((moves > 0).mean(), (moves < 0).mean()) > 0.01:
+        return False
+    return bool(np.mean(moves == np.median(moves)) >= 0.6)

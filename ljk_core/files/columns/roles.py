@@ -1,0 +1,173 @@
+"""Which columns only label the rows, and which hold values."""
+
+from __future__ import annotations
+
+import enum
+
+import numpy as np
+
+from ljk_core.files.cells.kinds import Kind
+from ljk_core.files.cells.months import month_of
+from ljk_core.files.columns import names, patterns
+from ljk_core.files.table.table import Table
+
+_ROWS_JUDGED, _ROWS_FOR_PARTS = 400, 3000
+_COLUMNS_FOR_PARTS = 8
+# Under a name that says nothing, only so many steps make a column part of the date.
+_STEPS_IN_A_CYCLE = (12, 24, 48, 52, 53, 96, 365, 366)
+
+
+class Role(enum.Enum):
+    VALUES = "numbers"
+    DATE = "dates"
+    TIME = "times"  # as numbers: years, 20240131, seconds
+    CYCLE = "parts of dates"  # months, days or hours, which start again and again
+    ROW_NUMBER = "row numbers"
+    IDENTIFIER = "identifiers or flags"
+    ASIDE = "keys or regressors"  # by the user's choice
+    TEXT = "text"
+    EMPTY = "nothing"
+
+
+def column_roles(table: Table) -> list[Role]:
+    roles: list[Role] = []
+    for column in range(len(table.names)):
+        roles.append(_role(table, column, roles))
+    _mark_parts_of_dates(table, roles)
+    for column in having(roles, Role.VALUES):
+        if roles.count(Role.VALUES) > 1 and _identifies(table, column):
+            roles[column] = Role.IDENTIFIER
+    return roles
+
+
+def having(roles: list[Role], *wanted: Role) -> list[int]:
+    return [at for at, role in enumerate(roles) if role in wanted]
+
+
+def _role(table: Table, column: int, earlier: list[Role]) -> Role:
+    kind = table.shape.kinds[column]
+    if kind is Kind.DATE:
+        return Role.DATE
+    if kind is not Kind.NUMBER:
+        return _worded_role(table, column)
+    numbers = table.numbers(column, _ROWS_JUDGED)
+    if not len(numbers := numbers[~np.isnan(numbers)]) and table.parsed(column).isna().all():
+        return Role.EMPTY
+    return _numeric_role(table, column, numbers, earlier)
+
+
+def _worded_role(table: Table, column: int) -> Role:
+    present = table.parsed(column).dropna()
+    if not len(present):
+        return Role.EMPTY
+    if table.shape.kinds[column] is Kind.MISSING:  # so far: it starts further down
+        return Role.TEXT if np.isnan(table.numbers(column)).all() else Role.VALUES
+    labels = set(map(str, present[:_ROWS_JUDGED]))
+    months = sum(month_of(label) is not None for label in labels)
+    # A few tickers or countries, such as MAR and ENE, spell months too.
+    is_month = months == len(labels) or months >= max(4, 0.7 * len(labels))
+    is_named = names.unit_named(table.names[column].casefold()) is not None
+    is_key = names.KEY.fullmatch(table.names[column].casefold())
+    return Role.CYCLE if len(labels) > 1 and not is_key and (is_month or is_named) else Role.TEXT
+
+
+def _numeric_role(table: Table, column: int, numbers: np.ndarray, earlier: list[Role]) -> Role:
+    name = table.names[column].casefold()
+    if len(numbers) and np.abs(numbers).max() > 1e19:
+        return Role.VALUES
+    steps = np.diff(numbers)
+    whole, one_way = patterns.is_whole(numbers), patterns.runs_one_way(steps)
+    if (names.YEAR.fullmatch(name) or names.DATE.fullmatch(name)) and (whole or one_way):
+        return Role.TIME
+    # The last column of numbers is the series unless another one can be.
+    is_last = Role.VALUES not in earlier and Kind.NUMBER not in table.shape.kinds[column + 1 :]
+    is_cycle = whole and (one_way or patterns.cycles(numbers, steps))
+    if is_cycle and names.unit_named(name) and not is_last and numbers.max(initial=0) <= 366:
+        return Role.CYCLE
+    if is_cycle and names.unit_named(name) and not is_last:
+        return Role.TIME
+    if column == 0 and not name and any(table.names) and whole:
+        return Role.TIME if one_way and numbers.min() > 500 else Role.ROW_NUMBER
+    if names.ROW_NUMBER.fullmatch(name) and whole and one_way and patterns.is_even(steps):
+        return Role.ROW_NUMBER
+    if is_last and (name or not patterns.counts(numbers)):
+        return Role.VALUES
+    if names.TIME.fullmatch(name) and (one_way or patterns.is_even(steps)):
+        return Role.TIME
+    if one_way and (patterns.is_even(steps) or patterns.look_like_dates(numbers, steps)):
+        return Role.ROW_NUMBER if whole and numbers.min() in (0, 1) else Role.TIME
+    if patterns.are_years(numbers) and len(steps) > 5 and np.mean(steps == 1) >= 0.75:
+        return Role.TIME  # They start again for each series of a long table.
+    follows_year = not name and column > 0 and earlier[-1] in (Role.TIME, Role.CYCLE)
+    is_part = follows_year and whole and patterns.cycles(numbers, steps)
+    return Role.CYCLE if is_part else Role.VALUES
+
+
+def _mark_parts_of_dates(table: Table, roles: list[Role]) -> None:
+    """Months, days and hours with no telling name: each counts on while the time stands still."""
+    columns = range(min(len(roles), _COLUMNS_FOR_PARTS))
+    if len(roles) < 3:
+        return
+    heads = {
+        at: table.numbers(at, _ROWS_FOR_PARTS)
+        for at in columns
+        if table.shape.kinds[at] is Kind.NUMBER
+    }
+    anchor = next((at for at in columns if _anchors(table, roles[at], at, heads)), None)
+    if anchor is None:
+        return
+    coarse = heads[anchor] if anchor in heads else table.cells(anchor)[:_ROWS_FOR_PARTS]
+    is_same, parts = coarse[1:] == coarse[:-1], list[int]()
+    while offers := [
+        at
+        for at, part in heads.items()
+        if at not in (anchor, *parts)
+        and _may_be_part(table, roles, at, part)
+        and patterns.subdivides(part, is_same)
+    ]:
+        parts.append(min(offers, key=lambda at: np.count_nonzero(np.diff(heads[at]))))
+        roles[parts[-1]] = Role.CYCLE
+        is_same &= np.diff(heads[parts[-1]]) == 0
+    if parts and anchor in heads:
+        roles[anchor] = Role.TIME
+        # Within a single month, the month stands still too.
+        if parts[0] == anchor + 2 and not table.names[anchor + 1]:
+            month = heads.get(anchor + 1, coarse)
+            if np.ptp(month) == 0 and month[0] in range(1, 13):
+                roles[anchor + 1] = Role.CYCLE
+
+
+def _anchors(table: Table, role: Role, column: int, heads: dict[int, np.ndarray]) -> bool:
+    if role is Role.DATE or column not in heads:
+        return role is Role.DATE
+    numbers = heads[column][~np.isnan(heads[column])]
+    if role is Role.TIME:
+        return patterns.is_whole(numbers)
+    return not table.names[column] and patterns.are_years(numbers) and np.ptp(numbers) <= 1
+
+
+def _may_be_part(table: Table, roles: list[Role], column: int, part: np.ndarray) -> bool:
+    name = table.names[column].casefold()
+    if roles[column] is Role.CYCLE:
+        return True
+    if having(roles, Role.VALUES) == [column] or names.KEY.fullmatch(name):
+        return False
+    is_usual = len(np.unique(part[~np.isnan(part)])) in _STEPS_IN_A_CYCLE
+    return not name or bool(names.unit_named(name)) or (is_usual and not _identifies(table, column))
+
+
+def _identifies(table: Table, column: int) -> bool:
+    """By its name, and by whole numbers that come again and again."""
+    name = table.names[column].casefold()
+    if not any(each.fullmatch(name) for each in (names.IDENTIFIER, names.KEY, names.FLAG)):
+        return False
+    numbers = table.numbers(column)
+    numbers = numbers[~np.isnan(numbers)]
+    if not patterns.is_whole(numbers):
+        return False
+    distinct = len(np.unique(numbers))
+    # "stock" and "series" can head values too, which seldom stand still or come round in turn.
+    steps = np.diff(numbers)
+    is_orderly = max(np.sum(steps == 0), np.sum(numbers[distinct:] == numbers[: -distinct or None]))
+    is_keyed = not names.KEY.fullmatch(name) or is_orderly >= 0.6 * len(numbers)
+    return bool(distinct <= len(numbers) / 3 and is_keyed)

@@ -1,0 +1,101 @@
+"""Cells of the table as the numbers of a series."""
+
+from __future__ import annotations
+
+import dataclasses
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from ljk_core.errors import InputError
+from ljk_core.files.cells.kinds import Kind, kind_of, plain, without_flag
+from ljk_core.files.cells.numbers import (
+    first_ambiguous,
+    groups_thousands,
+    parse_numbers,
+    proven_decimal,
+)
+from ljk_core.files.table.table import Table
+from ljk_core.wording import quoted, remedy
+
+
+@dataclass(frozen=True)
+class Numbers:
+    values: np.ndarray  # nan where a cell is missing or unreadable
+    lines: np.ndarray
+    # None where pandas read them all, and then nothing is unreadable or flagged.
+    cells: np.ndarray | None
+    is_unreadable: np.ndarray
+    is_flagged: np.ndarray
+    notes: list[str] = field(default_factory=list)
+
+    def take(self, rows: np.ndarray | slice) -> Numbers:
+        arrays = {name: each for name, each in vars(self).items() if isinstance(each, np.ndarray)}
+        return dataclasses.replace(self, **{name: each[rows] for name, each in arrays.items()})  # type: ignore[arg-type]
+
+
+def column_numbers(table: Table, column: int) -> Numbers:
+    """Trust pandas where it cannot have mistaken thousands for decimals; else read the text."""
+    parsed = table.parsed(column)
+    if parsed.dtype.kind == "i" or (parsed.dtype.kind == "f" and _is_settled(table, column)):
+        values, none = parsed.to_numpy(dtype=float, copy=True), np.zeros(len(table), bool)
+        return Numbers(_without_codes(values, table), table.lines, None, none, none)
+    return cell_numbers(table, table.cells(column), table.lines)
+
+
+def cell_numbers(table: Table, cells: np.ndarray, lines: np.ndarray) -> Numbers:
+    """For cells from anywhere in the table, such as a row or a whole grid."""
+    decimal, notes = _decimal_of(table, cells, lines)
+    values = parse_numbers(cells, decimal)
+    failed = np.flatnonzero(np.isnan(values))
+    which, distinct = pd.factorize(cells[failed])
+    # In a lone column, a mark after a number is as likely a slip as a provider's flag.
+    bare = [without_flag(cell) if len(table.names) > 1 else cell for cell in distinct]
+    is_missing = np.array([_is_missing(cell, table) for cell in bare], dtype=bool)[which]
+    values[failed] = parse_numbers(bare, decimal)[which]
+    is_unreadable, is_flagged = np.zeros((2, len(cells)), bool)
+    is_flagged[failed] = ~np.isnan(values[failed])
+    is_unreadable[failed] = ~is_flagged[failed] & ~is_missing
+    return Numbers(_without_codes(values, table), lines, cells, is_unreadable, is_flagged, notes)
+
+
+def _is_missing(cell: str, table: Table) -> bool:
+    return kind_of(cell) is Kind.MISSING or plain(cell).lower() in table.codes.words
+
+
+def _without_codes(values: np.ndarray, table: Table) -> np.ndarray:
+    for code in table.codes.numbers:
+        values[values == code] = np.nan
+    return values
+
+
+def _is_settled(table: Table, column: int) -> bool:
+    sample = table.shape.samples[column]
+    if table.decimal == "," and table.shape.delimiter == ",":
+        return False  # pandas cannot use one character for both
+    return table.decimal is not None or (
+        any("." in cell and cell != "." for cell in sample)
+        and first_ambiguous(sample, table.shape.delimiter) is None
+    )
+
+
+def _decimal_of(table: Table, cells: np.ndarray, lines: np.ndarray) -> tuple[str, list[str]]:
+    proven = None if table.is_decimal_given else proven_decimal(cells)
+    if decimal := proven or table.decimal:
+        return decimal, []
+    row = first_ambiguous(cells, table.shape.delimiter)
+    if row is None:
+        return ".", []
+    mark, other = (",", ".") if "," in cells[row] else (".", ",")
+    if groups_thousands(cells):
+        return other, [
+            f"The {mark!r} in {quoted(cells[row])} on line {lines[row]} was taken to group "
+            f"thousands, since the values below 1000 are whole. Pass {remedy('decimal', other)} "
+            f"if so, or {remedy('decimal', mark)} if it marks decimals."
+        ]
+    raise InputError(
+        f"In {table.file}, {quoted(cells[row])} on line {lines[row]} is ambiguous: "
+        f"{mark!r} may mark the decimals or the thousands, and no other value tells which. "
+        f"Pass {remedy('decimal', mark)} for decimals, or {remedy('decimal', other)} for thousands."
+    )

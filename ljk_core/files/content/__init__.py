@@ -1,0 +1,1 @@
+"""From a path or a stream to UTF-8 text, whatever packs or encodes it."""

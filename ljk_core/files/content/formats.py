@@ -1,0 +1,47 @@
+"""Formats that are known by their first bytes but not read, so that the refusal can name them."""
+
+from __future__ import annotations
+
+import re
+
+from ljk_core.errors import InputError
+
+_SAVE = "Save its series as CSV"
+_XARRAY = "Open it with xarray, and give the variable to ljk.estimate"
+_UNPACK = "Unpack it first"
+_FORMATS = (
+    (rb"CDF[\x01\x02\x05]", "a NetCDF file", _XARRAY),
+    (rb"\x89HDF", "an HDF5 or NetCDF-4 file", _XARRAY),
+    (rb"\x0e\x03\x13\x01", "an HDF4 file", _XARRAY),
+    (rb"GRIB...[\x01\x02]", "a GRIB file", _XARRAY),
+    (rb"RD[XAB][23]\n|[XB]\n\0\0\0[\x02\x03]", "an R data file", "Load it in R, for ljk_estimate"),
+    (rb"\x93NUMPY", "a NumPy array", "Load it with numpy.load, and give it to ljk.estimate"),
+    (rb"\x80[\x02-\x05]", "a Python pickle", _SAVE),
+    (rb"MATLAB \d\.\d MAT", "a MATLAB file", _SAVE),
+    (rb"ARROW1|FEA1", "a Feather or Arrow file", "Save it as Parquet or CSV"),
+    (rb"\$FL[23]@", "an SPSS file", _SAVE),
+    (rb"\0{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}", "a SAS file", _SAVE),
+    (rb"New MicroTSP Workfile|EViews File", "an EViews workfile", _SAVE),
+    (rb"SQLite format 3", "an SQLite database", _SAVE),
+    (rb"\0\x01\0\0Standard (Jet|ACE)", "an Access database", _SAVE),
+    (rb"ORC[\x00-\x1f]|Obj\x01", "an ORC or Avro file", "Save it as Parquet or CSV"),
+    (rb"SIMPLE  = +T", "a FITS file", _SAVE),
+    (rb"%PDF-", "a PDF document", "Find the data as CSV or as a workbook"),
+    (rb"\{\\rtf", "an RTF document", "Save it as plain text"),
+    (rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*", "an image", "Find the data as CSV"),
+    (rb"\x28\xb5\x2f\xfd", "compressed with Zstandard", _UNPACK),
+    (rb"\x04\x22\x4d\x18", "compressed with LZ4", _UNPACK),
+    (rb"\x1f\x9d", "compressed with Unix compress (.Z)", _UNPACK),
+    (rb"7z\xbc\xaf", "a 7-Zip archive", _UNPACK),
+    (rb"Rar!\x1a", "a RAR archive", _UNPACK),
+    (rb".{257}ustar[\0 ]", "a tar archive", _UNPACK),
+    (rb"version https://git-lfs", "a Git LFS pointer", "Fetch the data with git lfs pull"),
+    (rb"(?i)\s*<(!doctype|html|\?xml|table)", "a web page or XML", "Save its table as CSV"),
+    (rb'\s*(\{\s*"|\[\s*[\[{])', "JSON", _SAVE),
+)
+
+
+def refuse_other_formats(data: bytes, name: str) -> None:
+    for signature, what, advice in _FORMATS:
+        if re.match(signature, data, re.DOTALL):
+            raise InputError(f"{name} is {what}, which ljk does not read. {advice}.")

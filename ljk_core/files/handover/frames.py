@@ -1,0 +1,92 @@
+"""Several series from one file as one DataFrame, and other columns beside a series."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from ljk_core.data.series import TimeSeries
+from ljk_core.errors import InputError
+from ljk_core.files.choosing import position_of
+from ljk_core.files.columns.candidates import column_labels, series_columns
+from ljk_core.files.columns.clock import find_clock
+from ljk_core.files.columns.roles import Role
+from ljk_core.files.columns.values import column_numbers
+from ljk_core.files.handover.checks import check_cells, flag_notes
+from ljk_core.files.handover.codes import code_notes
+from ljk_core.files.layouts.edges import footer_start
+from ljk_core.files.table.table import Table
+
+
+def side_by_side(found: Mapping[str, TimeSeries | None], file: str) -> pd.DataFrame:
+    """On the union of their times. None stands for a series that has no values."""
+    columns = {label: each.to_pandas() for label, each in found.items() if each is not None}
+    indexes = [each.index for each in columns.values()]
+    if len({index.dtype.kind == "M" for index in indexes}) > 1:
+        raise InputError(
+            f"Some series in {file} have dates and others years, so they share no index. "
+            "Choose those of one frequency with where=."
+        )
+    if all(index.equals(indexes[0]) for index in indexes):
+        frame = pd.DataFrame(
+            {label: each.to_numpy() for label, each in columns.items()}, indexes[0]
+        )
+    elif all(index.is_unique for index in indexes):
+        frame = pd.concat(columns, axis=1, sort=True)
+    else:
+        numbered = {label: _with_occurrences(each) for label, each in columns.items()}
+        frame = pd.concat(numbered, axis=1, sort=True).droplevel(1)
+    return frame.reindex(columns=list(found))
+
+
+def named_columns(
+    table: Table, roles: list[Role], choices: Sequence[str | int]
+) -> tuple[pd.DataFrame, np.ndarray, list[str]]:
+    """These columns in the file's order of rows, indexed by time; their lines; and notes."""
+    columns = [position_of(each, table.names, "column", table.file) for each in choices]
+    clock, values, notes = find_clock(table, roles), {}, []
+    end = len(table)
+    for label, column in zip(column_labels(table, columns), columns, strict=True):
+        series_columns(table, roles, column + 1)  # refuses text and dates
+        numbers = column_numbers(table, column)
+        end = min(end, footer_start(table, column, numbers, clock))
+        numbers = numbers.take(slice(end))
+        check_cells(numbers, f"In {table.file}, {table.label(column)}")
+        values[label] = numbers.values
+        notes += numbers.notes + flag_notes(numbers) + code_notes(numbers.values, numbers.lines)
+    index = clock.take(slice(end)).index() if clock else None
+    frame = pd.DataFrame({label: each[:end] for label, each in values.items()}, index)
+    return frame, table.lines[:end], notes
+
+
+def split_at_series(
+    frame: pd.DataFrame, lines: np.ndarray, series: TimeSeries
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The rows that go with each value of the series, and those that come after its end."""
+    timeline = series.timeline
+    assert timeline._source.lines is not None
+    sources = timeline._source_rows
+    own_lines = np.where(sources < 0, 0, timeline._source.lines[sources])
+    rows = pd.Index(lines).get_indexer(own_lines)
+    if timeline.index is not None and frame.index.is_unique:
+        # A date whose value was absent or dropped can still have its regressors.
+        rows = np.where(rows < 0, frame.index.get_indexer(timeline.index), rows)
+    values = np.where(rows[:, None] < 0, np.nan, frame.to_numpy()[rows])
+    past = pd.DataFrame(values, timeline.labels, frame.columns)
+    later = lines > own_lines[-1] if timeline.index is None else frame.index > timeline.index.max()
+    return past, in_time_order(frame[later], timeline.index is not None)
+
+
+def in_time_order(frame: pd.DataFrame, is_dated: bool) -> pd.DataFrame:
+    """And without the empty rows at the end."""
+    frame = frame.sort_index(kind="stable") if is_dated else frame.reset_index(drop=True)
+    filled = np.flatnonzero(frame.notna().any(axis=1))
+    return frame.iloc[: filled[-1] + 1 if len(filled) else 0]
+
+
+def _with_occurrences(series: pd.Series) -> pd.Series:
+    """A time that repeats is matched with its like by the order in which they come."""
+    counts = series.groupby(level=0, dropna=False).cumcount().to_numpy()
+    return series.set_axis(pd.MultiIndex.from_arrays([series.index, counts]))

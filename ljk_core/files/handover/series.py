@@ -1,0 +1,94 @@
+"""The last stage, whole: a series as the file has it, checked, trimmed and handed to `data`."""
+
+from __future__ import annotations
+
+import dataclasses
+
+import numpy as np
+
+from ljk_core.data.series import TimeSeries, checked_series
+from ljk_core.data.timeline import Timeline, timeline_of
+from ljk_core.errors import InputError
+from ljk_core.files.handover.checks import check_cells, flag_notes
+from ljk_core.files.handover.codes import code_notes
+from ljk_core.files.layouts.offer import RawSeries
+from ljk_core.wording import counted, on_lines, quoted, remedy
+
+
+class NoValuesError(InputError):
+    """A series is in the file, but every one of its values is missing."""
+
+
+def handed_over(raw: RawSeries, file: str, policy: str | None, first: int = 0) -> TimeSeries:
+    """`first` is the position of the first row, for a series that has no dates."""
+    subject, values, lines = f"In {file}, {raw.place}", raw.numbers.values, raw.numbers.lines
+    check_cells(raw.numbers, subject)
+    if np.isnan(values).all():
+        raise NoValuesError(f"{subject} holds only missing values.")
+    notes = [*raw.notes, *raw.numbers.notes, *flag_notes(raw.numbers)]
+    notes += code_notes(values, lines)
+    if raw.clock is None:
+        values, lines, more = _with_blank_lines(values, lines, raw.blank_lines, policy)
+        timeline = timeline_of(len(values), subject=subject, lines=lines, first=first)
+        notes += more
+    else:
+        timeline = _timeline(raw, subject)
+    if raw.table is not None:
+        rows, more = _filled_rows(values, lines, raw)
+        notes += more
+        if rows is not None:
+            values, timeline = values[rows], timeline._take(rows)
+            if raw.clock is not None and timeline.index is not None:
+                timeline.index = raw.clock.take(rows).index()
+    series = checked_series(values, timeline, raw.name)
+    return dataclasses.replace(series, notes=()).noting(*notes, *series.notes)
+
+
+def _timeline(raw: RawSeries, subject: str) -> Timeline:
+    assert raw.clock is not None
+    count, index, label = len(raw.clock.times), raw.clock.index(), raw.clock.label
+    if raw.table is None:  # Many values share a line, so messages name their dates.
+        return timeline_of(count, index, subject=subject, clock=label)
+    undated = np.flatnonzero(np.isnan(raw.clock.times) & ~np.isnan(raw.numbers.values))
+    unread = quoted(raw.table.cells(raw.clock.column or 0)[undated[0]]) if undated.size else ""
+    return timeline_of(
+        count, index, subject=subject, lines=raw.numbers.lines, clock=label, unread=unread
+    )
+
+
+def _filled_rows(
+    values: np.ndarray, lines: np.ndarray, raw: RawSeries
+) -> tuple[np.ndarray | None, list[str]]:
+    """Without missing values at either end, or on days such as 30 February. None for all rows."""
+    if (present := ~np.isnan(values)).all():
+        return None, []
+    start, stop = int(present.argmax()), len(values) - int(present[::-1].argmax())
+    notes = [
+        f"Trimmed {counted(len(trimmed), 'missing value')} from the {side} of {raw.place}, "
+        f"on {on_lines(trimmed)}."
+        for side, trimmed in (("top", lines[:start]), ("bottom", lines[stop:]))
+        if len(trimmed)
+    ]
+    rows = np.arange(start, stop)
+    if raw.clock is not None and raw.clock.is_assembled:
+        rows = rows[present[rows] | ~np.isnan(raw.clock.times[rows])]
+    return rows, notes
+
+
+def _with_blank_lines(
+    values: np.ndarray, lines: np.ndarray, blank: np.ndarray, policy: str | None
+) -> tuple[np.ndarray, np.ndarray, list[str]]:
+    """Settle blank lines in a table with no dates, where they may be spacing or empty cells."""
+    if len(blank):
+        filled = lines[~np.isnan(values)]
+        blank = blank[(blank > filled[0]) & (blank < filled[-1])]
+    if not len(blank) or np.ptp(np.diff(lines)) == 0:  # double-spaced
+        return values, lines, []
+    if policy is None:
+        note = (
+            f"Skipped blank {on_lines(blank)} inside the series. If a value is missing there, "
+            f"write NA or pass {remedy('missing', 'interpolate')}."
+        )
+        return values, lines, [note]
+    places = np.searchsorted(lines, blank)
+    return np.insert(values, places, np.nan), np.insert(lines, places, blank), []

@@ -1,0 +1,149 @@
+"""Long tables, in which a column such as Symbol or Country tells whose each row is."""
+
+from __future__ import annotations
+
+import shlex
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ljk_core.files.columns import names, patterns
+from ljk_core.files.columns.roles import Role, having
+from ljk_core.files.columns.selection import where_remedy
+from ljk_core.files.table.table import Table
+from ljk_core.wording import listed, quoted
+
+_FEWEST_REPEATS = 2
+# The share of the repeated times that may be left over once the rows are grouped.
+_STRAY_REPEATS = 0.05
+_MOST_KEYS_TRIED = 30
+
+
+class Panel(NamedTuple):
+    keys: list[int]
+    groups: dict[str, np.ndarray]  # the rows of each series
+
+    def question(self, table: Table) -> str:
+        first = next(iter(self.groups.values()))[0]
+        columns = " and ".join(table.label(at) for at in self.keys)
+        return (
+            f"{table.file} holds {len(self.groups):,} series, told apart by {columns}: "
+            f"{listed([*self.groups], 12, quoted)}. Choose one, such as "
+            f"{where_remedy(table, {at: table.keys(at)[first] for at in self.keys})}, or take "
+            f"them all with {' '.join(['--each', *(_by_flag(table, at) for at in self.keys)])} "
+            "(read_frame)."
+        )
+
+
+def grouped(table: Table, keys: list[int]) -> Panel:
+    columns = pd.DataFrame({at: table.keys(at) for at in keys})
+    found = columns.groupby(list(columns), sort=False).indices
+    labels = (key if isinstance(key, str) else ", ".join(key) for key in found)
+    groups = sorted(zip(labels, found.values(), strict=True), key=lambda group: group[1][0])
+    return Panel(keys, dict(groups))
+
+
+def find_panel(
+    table: Table, roles: list[Role], times: np.ndarray | None, values: list[int]
+) -> Panel | None:
+    """None if the table holds one series to a column. `values` are columns that cannot be keys."""
+    if times is None:
+        keys = [at for at in _named_keys(table, roles) if _recurs(table, at)][:1]
+    else:
+        keys = _separating_keys(table, roles, times, values)
+    return grouped(table, keys) if keys else None
+
+
+def notes_on_joins(table: Table, roles: list[Role]) -> list[str]:
+    """Series that share no times may be one that was renamed, so they only get a note."""
+    for column in _named_keys(table, roles):
+        if _recurs(table, column):
+            keys = pd.unique(table.keys(column))
+            return [
+                f"The rows were taken as one series, although {table.label(column)} changes: "
+                f"{listed(keys, spell=quoted)}. To take a part, pass "
+                f"{where_remedy(table, {column: keys[0]})}."
+            ]
+    return []
+
+
+def _separating_keys(
+    table: Table, roles: list[Role], times: np.ndarray, values: list[int]
+) -> list[int]:
+    """The fewest columns within whose values the times no longer repeat."""
+    if (times[1:] > times[:-1]).all():
+        return []
+    is_dated = ~np.isnan(times)
+    groups, moments = np.zeros(is_dated.sum(), np.int64), pd.factorize(times[is_dated])[0]
+    if (repeats := _repeats(groups, moments)) < _FEWEST_REPEATS:
+        return []
+    candidates = _candidates(table, roles, values)
+    codes = {at: pd.factorize(table.parsed(at))[0][is_dated] + 1 for at in candidates}
+    keys, left = list[int](), repeats
+    while left > _STRAY_REPEATS * repeats:
+        splits = {at: _combined(groups, each) for at, each in codes.items() if at not in keys}
+        # A column with a new value on nearly every row separates anything.
+        splits = {at: each for at, each in splits.items() if 2 * (each.max() + 1) <= len(each)}
+        remaining = {at: _repeats(each, moments) for at, each in splits.items()}
+        best = min(remaining, key=remaining.__getitem__, default=None)
+        if best is None or remaining[best] == left:
+            break
+        keys, groups, left = [*keys, best], splits[best], remaining[best]
+    # Series with repeated times of their own, such as trades, are still several.
+    is_named = any(at in _named_keys(table, roles) for at in keys[:1])
+    if left > _STRAY_REPEATS * repeats:
+        return keys[:1] if is_named else []
+    return sorted(keys) if is_named or _overlap(groups, moments) else []
+
+
+def _candidates(table: Table, roles: list[Role], values: list[int]) -> list[int]:
+    """Those named like keys first, then other text, then whole numbers."""
+    columns = _named_keys(table, roles) + having(roles, Role.TEXT, Role.IDENTIFIER)
+    numeric = having(roles, Role.VALUES, Role.ROW_NUMBER, Role.TIME)[:_MOST_KEYS_TRIED]
+    columns += [at for at in numeric if _may_number_series(table, at, roles[at])]
+    usable = (at for at in dict.fromkeys(columns) if at not in values)
+    return [at for at in usable if not names.FLAG.fullmatch(table.names[at].casefold())]
+
+
+def _may_number_series(table: Table, column: int, role: Role) -> bool:
+    """Whether its values stand still for a series, or come round in turn."""
+    numbers = table.numbers(column)
+    distinct = len(pd.unique(numbers))
+    if role is Role.TIME and patterns.are_years(numbers):
+        return False
+    same = max(
+        np.sum(numbers[lag:] == numbers[:-lag]) / max(len(numbers) - lag, 1)
+        for lag in (1, distinct)
+    )
+    return bool(same >= 0.7)
+
+
+def _named_keys(table: Table, roles: list[Role]) -> list[int]:
+    labels = having(roles, Role.TEXT, Role.IDENTIFIER)
+    return [at for at in labels if names.KEY.fullmatch(table.names[at].casefold())]
+
+
+def _recurs(table: Table, column: int) -> bool:
+    """Whether it has several values, each on enough rows to make a series."""
+    counts = table.parsed(column).value_counts()
+    return bool((counts >= 3).sum() > 1 and counts.median() >= 3)
+
+
+def _combined(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    return pd.factorize(first * (second.max(initial=0) + 1) + second)[0]
+
+
+def _repeats(groups: np.ndarray, moments: np.ndarray) -> int:
+    return len(moments) - 1 - int(_combined(groups, moments).max(initial=-1))
+
+
+def _overlap(groups: np.ndarray, moments: np.ndarray) -> bool:
+    """Whether the series lie in blocks or share most times, unlike summer and winter time."""
+    is_shared = np.bincount(moments)[moments] > 1
+    shares = np.bincount(groups, is_shared) / np.bincount(groups)
+    return bool(shares.max() >= 0.5 or np.count_nonzero(np.diff(groups)) == groups.max())
+
+
+def _by_flag(table: Table, column: int) -> str:
+    return f"--by {shlex.quote(table.names[column] or str(column + 1))}"

@@ -1,0 +1,43 @@
+"""What every layout makes of a table: the series on offer, each as the file has it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from ljk_core.files.columns.clock import Clock
+from ljk_core.files.columns.roles import Role
+from ljk_core.files.columns.values import Numbers
+from ljk_core.files.table.table import Table
+
+
+class Request(NamedTuple):
+    table: Table
+    roles: list[Role]
+    column: str | int | None
+    by: list[int]  # the columns that tell series apart, if the user named them
+    header: bool | None
+
+
+@dataclass(frozen=True)
+class RawSeries:
+    """Not yet trimmed, sorted or checked."""
+
+    numbers: Numbers
+    clock: Clock | None
+    place: str  # such as "column 'flow'" or "the grid"
+    name: str | None
+    notes: list[str] = field(default_factory=list)
+    # For a series down a column, the table whose lines hold one value each.
+    table: Table | None = None
+    blank_lines: np.ndarray = field(default_factory=lambda: np.empty(0, int))
+
+
+class Offer(NamedTuple):
+    # By label. Each is read only when called, so that a fault in one spares the others.
+    series: dict[str, Callable[[], RawSeries]]
+    # What to ask a user who wants one series and has not said which.
+    question: Callable[[], str]

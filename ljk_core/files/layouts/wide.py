@@ -1,0 +1,146 @@
+"""Series that run along rows under a header of times, as statistical offices lay them out."""
+
+from __future__ import annotations
+
+import re
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from ljk_core.errors import InputError
+from ljk_core.files.cells.dates import date_readings, unevenness
+from ljk_core.files.cells.kinds import Kind, kind_of
+from ljk_core.files.choosing import folded
+from ljk_core.files.columns.calendars import spelled_dates
+from ljk_core.files.columns.clock import Clock
+from ljk_core.files.columns.roles import Role, having
+from ljk_core.files.columns.selection import where_remedy
+from ljk_core.files.columns.values import cell_numbers
+from ljk_core.files.layouts.long import grouped
+from ljk_core.files.layouts.offer import Offer, RawSeries, Request
+from ljk_core.files.table.headings import heading_time, time_columns
+from ljk_core.files.table.table import Table
+from ljk_core.wording import listed, quoted
+
+_HEADINGS = "the headings"
+
+
+def wide_offer(request: Request, notes: list[str]) -> Offer | None:
+    table = request.table
+    if not (columns := time_columns(table.names)) or not _runs_along_rows(request, columns):
+        return None
+    cells = table.written(columns)
+    # Remarks under the table have nothing under the headings, and no second key.
+    keys = [at for at in range(columns[0]) if table.parsed(at).notna().any()]
+    is_filled = (cells != "").any(axis=1)
+    if len(keys) > 1:
+        is_filled |= table.parsed(keys[1]).notna().to_numpy()
+    if not is_filled.any():
+        raise InputError(f"In {table.file}, there are no values under the headings of that row.")
+    table, cells = table.take(np.flatnonzero(is_filled)), cells[is_filled]
+    keys = request.by or _naming_keys(table, keys)
+    labels = _labels(table, keys)
+    rows = {label: row for row, label in enumerate(labels)}
+    question = partial(_question, table, columns, keys, labels)
+    if request.column is not None:
+        rows = {
+            each: row for each, row in rows.items() if folded(each) == folded(str(request.column))
+        }
+        if not rows:
+            raise InputError(
+                f"{question()} A column of it is no series: leave out --column (column=)."
+            )
+    read = partial(_along_row, table, _clocks([table.names[at] for at in columns]), cells, notes)
+    return Offer({label: partial(read, row, label) for label, row in rows.items()}, question)
+
+
+def _runs_along_rows(request: Request, columns: list[int]) -> bool:
+    """Not if the rows have times of their own, or the user insists on a column."""
+    table, roles = request.table, request.roles[: columns[0]]
+    if request.header and request.column is not None and str(request.column) in table.names:
+        return False
+    if len(table) == 1 or Role.TEXT in roles[:1]:
+        return True
+    timed = having(roles, Role.DATE, Role.TIME, Role.CYCLE)
+    is_keyed = bool(having(roles, Role.TEXT, Role.IDENTIFIER, Role.VALUES))
+    is_undated = not any(table.parsed(at).nunique() > 1 for at in timed)
+    return (
+        (Role.TEXT in roles and len(columns) >= len(table))
+        or (is_undated and is_keyed)
+        or (not roles and len(columns) > len(table))
+    )
+
+
+def _naming_keys(table: Table, columns: list[int]) -> list[int]:
+    """The fewest columns that tell the rows apart."""
+    frame = pd.DataFrame({at: table.keys(at) for at in columns})
+    keys, distinct = list[int](), 0
+    while distinct < len(table) and len(keys) < len(columns):
+        counts = {at: len(frame[[*keys, at]].drop_duplicates()) for at in columns if at not in keys}
+        # A name says more than a serial number.
+        best = max(counts, key=lambda at: (counts[at], table.shape.kinds[at] is Kind.TEXT))
+        if counts[best] == distinct:
+            break
+        keys, distinct = [*keys, best], counts[best]
+    return sorted(keys)
+
+
+def _labels(table: Table, keys: list[int]) -> list[str]:
+    labels = [f"line {line}" for line in table.lines]
+    for label, rows in grouped(table, keys).groups.items() if keys else ():
+        for row in rows:
+            labels[row] = label if len(rows) == 1 and label else f"{label} ({labels[row]})".lstrip()
+    return labels
+
+
+def _question(table: Table, columns: list[int], keys: list[int], labels: list[str]) -> str:
+    first, last = (table.names[at] for at in (columns[0], columns[-1]))
+    example = where_remedy(table, {at: table.keys(at)[0] for at in keys})
+    choice = f"Choose one, such as {example}, or take" if keys else "Take"
+    return (
+        f"The series in {table.file} run along rows, from {first} to {last}, and there "
+        f"{'is 1' if len(labels) == 1 else f'are {len(labels):,}'}: {listed(labels, 12, quoted)}. "
+        f"{choice} them all with --each (read_frame)."
+    )
+
+
+def _clocks(names: list[str]) -> list[tuple[np.ndarray, Clock]]:
+    """The columns and times of each frequency; years, quarters and months may stand together."""
+    headings = np.array([heading_time(name) for name in names], dtype=object)
+    forms = pd.Series([_form(heading) for heading in headings])
+    clocks = []
+    for columns in forms.groupby(forms).indices.values():
+        if headings[columns[0]].isdecimal():
+            numbers = headings[columns].astype(float)
+            times = dates if (dates := spelled_dates(numbers, "")) is not None else numbers
+        else:
+            times = min(date_readings(headings[columns]), key=unevenness)
+        clocks.append((columns, Clock(times, _HEADINGS)))
+    return clocks
+
+
+def _form(heading: str) -> str:
+    if heading.isdecimal():
+        return str(len(heading))
+    return re.sub(r"[A-Za-z]{3,}", "month", re.sub(r"\d+", "0", heading))
+
+
+def _along_row(
+    table: Table,
+    clocks: list[tuple[np.ndarray, Clock]],
+    cells: np.ndarray,
+    notes: list[str],
+    row: int,
+    label: str,
+) -> RawSeries:
+    columns, clock = clocks[0]
+    if len(clocks) > 1:
+        counts = [
+            sum(kind_of(cell) is not Kind.MISSING for cell in cells[row, at]) for at, _ in clocks
+        ]
+        columns, clock = clocks[int(np.argmax(counts))]
+        if np.count_nonzero(counts) > 1:
+            notes = [*notes, "The row has several frequencies; the one with most values was read."]
+    numbers = cell_numbers(table, cells[row, columns], np.full(len(columns), table.lines[row]))
+    return RawSeries(numbers, clock, f"row {quoted(label)}", label, notes)

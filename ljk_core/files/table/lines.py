@@ -1,0 +1,66 @@
+"""Which lines of a file are rows of values, found without splitting every one."""
+
+from __future__ import annotations
+
+import enum
+
+import numpy as np
+import pandas as pd
+
+from ljk_core.files.cells.kinds import Kind, is_comment, kind_of
+from ljk_core.files.options import WHITESPACE
+from ljk_core.files.table.delimiters import split
+
+_HEAD = 1 << 16
+_DIGITS = b"0123456789"
+_NOT_DIGITS = bytes(set(range(256)) - set(_DIGITS + b"\n"))
+_CELLS_JUDGED = 30
+_MOST_PATTERNS = 20_000
+
+
+class Line(enum.IntEnum):
+    ROW = 0
+    BLANK = 1
+    COMMENT = 2
+    WORDS = 3
+
+
+def varied_top(data: bytes) -> bytes:
+    """The data, short of a long remainder in which every line is punctuated alike."""
+    if not (start := data.find(b"\n", _HEAD) + 1):
+        return data
+    numerals = _DIGITS + b".+-eENAna"
+    rest = data.translate(None, numerals)[len(data[:start].translate(None, numerals)) :]
+    line = rest[: rest.find(b"\n") + 1]
+    # The last few lines cannot make a table.
+    is_even = line and rest.startswith(line * (len(rest) // len(line) - 1))
+    return data[:start] if is_even else data
+
+
+def line_kinds(data: bytes, lines: list[bytes], delimiter: str) -> np.ndarray:
+    """A `Line` for each. Lines that differ only in their numbers are judged once."""
+    patterns = data.translate(None, _DIGITS + b".+- ").split(b"\n")
+    digits = np.frombuffer(b"\n" + data.translate(None, _NOT_DIGITS) + b"\n", np.uint8)
+    has_digits = np.diff(np.flatnonzero(digits == ord("\n"))) > 1
+    codes = 2 * pd.factorize(np.array(patterns, dtype=object))[0] + has_digits
+    _, examples, which = np.unique(codes, return_index=True, return_inverse=True)
+    kinds = [
+        Line.ROW if count > _MOST_PATTERNS and has_digits[at] else _kind(lines[at], delimiter)
+        for count, at in enumerate(examples)
+    ]
+    return np.array(kinds, dtype=np.int8)[which]
+
+
+def cells_of(line: bytes, delimiter: str) -> list[str]:
+    return split(line.decode().replace("\r", " "), delimiter)
+
+
+def _kind(line: bytes, delimiter: str) -> Line:
+    if is_comment(line.decode()):
+        return Line.COMMENT
+    kinds = [kind_of(cell) for cell in cells_of(line, delimiter)[:_CELLS_JUDGED] if cell]
+    if not kinds:
+        return Line.BLANK
+    words, values = kinds.count(Kind.TEXT), kinds.count(Kind.NUMBER) + kinds.count(Kind.DATE)
+    is_row = words <= values if delimiter == WHITESPACE else values or not words
+    return Line.ROW if is_row else Line.WORDS

@@ -1,0 +1,59 @@
+"""Habits of particular programs and providers that would hide a table, undone line for line."""
+
+from __future__ import annotations
+
+import re
+from itertools import pairwise
+
+from ljk_core.errors import InputError
+
+_HEAD = 1 << 16
+_QUOTED_LINE = re.compile(rb'(?m)^"((?:[^"\n]|"")*)"\r?$')
+_PACKED_KEYS = re.compile(rb"([\w,]+)\\\w+(?= *\t)")
+_YEAR_RANGE = re.compile(rb"\s*(\d{4}) +(\d{4}) *\r?\n(?= *\1(?: +\S+){12} *\r?\n)")
+_RUN_TOGETHER = re.compile(rb"-(?<=\d-)(?=\d*\.\d|999+\b)")
+_STARS = re.compile(rb"\*(?<=\d\*)(?=\*\*)")
+# A core's name, the decade, and ten widths; or ten indices, each with its number of cores.
+_TREE_RINGS = re.compile(
+    rb"(?m)^(?=\S)[\w .-]{6,9}?(-?\d{1,3}0)(?:(?: +-?\d{1,5}){10}|(?:[ \d]{3}\d[ \d]{2}\d){10})"
+    rb"(?: +[A-Za-z]\S*)? *\r?$"
+)
+
+
+def without_line_quotes(data: bytes) -> bytes:
+    """Undo the quoting of whole lines by a spreadsheet that took a CSV for one column."""
+    header = re.match(rb'"(?:[^\W\d]|"")[^\n]*[,;](?:[^\W\d]|"")[^\n]*"\r?\n', data[:_HEAD])
+    if header is None or not _QUOTED_LINE.match(data):
+        return data
+    return _QUOTED_LINE.sub(lambda line: line[1].replace(b'""', b'"'), data)
+
+
+def with_keys_unpacked(data: bytes) -> bytes:
+    r"""Eurostat packs a row's keys into one cell, headed "freq,unit,geo\TIME_PERIOD"."""
+    if keys := _PACKED_KEYS.match(data):
+        return (keys[1] + data[keys.end() :]).replace(b",", b"\t")
+    return data
+
+
+def with_cells_apart(data: bytes) -> bytes:
+    """Columns of fixed width touch where a value fills its own, as in 23.4-0.4 or -22****."""
+    return _STARS.sub(b" *", _RUN_TOGETHER.sub(b" -", data))
+
+
+def without_year_range(data: bytes) -> tuple[bytes, float | None]:
+    """NOAA PSL puts the first and last year above a grid, and its missing code under it."""
+    if not (years := _YEAR_RANGE.match(data[:_HEAD])):
+        return data, None
+    data = b"\n" * years[0].count(b"\n") + data[years.end() :]
+    code = re.search(rb"\n *\d{4}[ -][^\n]{24,}\n\s*(-?\d+\.?\d*) *\r?(?:\n|$)", data)
+    return (data[: code.start(1)], float(code[1])) if code else (data, None)
+
+
+def refuse_tree_rings(data: bytes, file: str) -> None:
+    decades = [int(each) for each in _TREE_RINGS.findall(data[:_HEAD])]
+    if sum(later - earlier == 10 for earlier, later in pairwise(decades)) > 1:
+        raise InputError(
+            f"{file} has ten years to a row: the decadal (Tucson) layout of tree-ring files, "
+            "which ljk does not read. Convert it to one year a row, for instance with read.rwl "
+            "or read.crn in the R package dplR, and save that as CSV."
+        )

@@ -1,0 +1,70 @@
+"""The second stage, whole: from text to the one table that is wanted."""
+
+from __future__ import annotations
+
+import dataclasses
+
+from ljk_core.errors import InputError
+from ljk_core.files.cells.kinds import is_comment
+from ljk_core.files.content.loading import Content
+from ljk_core.files.options import WHITESPACE, Options
+from ljk_core.files.table import mending
+from ljk_core.files.table.delimiters import find_delimiter
+from ljk_core.files.table.headings import find_time_header
+from ljk_core.files.table.sections import Sections
+from ljk_core.files.table.shape import find_shape, shape_under_times, top_lines
+from ljk_core.files.table.table import Table
+from ljk_core.wording import counted, listed, remedy
+
+
+def open_table(content: Content, options: Options) -> tuple[Table, list[str]]:
+    """The table, and notes on how it was told from the rest of the file."""
+    file, notes = content.name, []
+    mending.refuse_tree_rings(content.data, file)
+    data = mending.with_keys_unpacked(mending.without_line_quotes(content.data))
+    data, code = mending.without_year_range(data)
+    if code is not None and code not in options.codes.numbers:
+        options = dataclasses.replace(options, missing_code=[*options.missing_code, code])
+        notes.append(
+            f"The line under the table gives {code:g} as the code for missing data, so it was "
+            f"taken as such, as with {remedy('missing_code', code)}."
+        )
+    lines = top_lines(data, file)
+    if options.header is not False and (header := find_time_header(lines, options.delimiter)):
+        _check_number(options.table, 1, file)
+        shape = shape_under_times(lines, *header)
+    else:
+        delimiter = _delimiter(lines, options, file)
+        whole = data
+        if delimiter == WHITESPACE:
+            data = mending.with_cells_apart(data)
+        data, more = _chosen_section(Sections(data, delimiter), options.table, file)
+        notes += more
+        if data is not whole:
+            lines = top_lines(data, file)
+            delimiter = _delimiter(lines, options, file)
+        shape = find_shape(lines, delimiter, options, file)
+    return Table(content.rewritten(data), shape, options), notes
+
+
+def _delimiter(lines: dict[int, str], options: Options, file: str) -> str:
+    return find_delimiter([line for line in lines.values() if not is_comment(line)], options, file)
+
+
+def _chosen_section(sections: Sections, choice: int | None, file: str) -> tuple[bytes, list[str]]:
+    found = sections.found
+    _check_number(choice, len(found), file)
+    if choice is not None or len(found) == 1:
+        return sections.text((choice or 1) - 1), []
+    # A table with no dates above one that has them describes the data.
+    number = next((at for at, each in enumerate(found) if each.is_dated), 0)
+    starts = listed([each.first_row + 1 for each in found], 10)
+    return sections.text(number), [
+        f"{file} holds {len(found)} tables, from lines {starts}. Table {number + 1} was read; "
+        f"{remedy('table', 1 if number else 2)} reads {'another' if found[2:] else 'the other'}."
+    ]
+
+
+def _check_number(choice: int | None, count: int, file: str) -> None:
+    if choice is not None and choice > count:
+        raise InputError(f"There is no table {choice}: {file} has {counted(count, 'table')}.")

@@ -1,0 +1,130 @@
+"""Cutting a file that holds several tables into one text for each."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from dataclasses import dataclass
+
+import numpy as np
+
+from ljk_core.files.table.blocks import Block, frequency_of, starts_over
+from ljk_core.files.table.lines import Line, cells_of, line_kinds, varied_top
+
+_FEWEST_ROWS, _FEWEST_ROWS_FIRST = 3, 5
+_ROWS_SAMPLED = 8
+# More interruptions than this are spacing, unless words stand in them.
+_MOST_BREAKS = 300
+
+
+@dataclass(frozen=True)
+class Section:
+    start: int  # its first line, titles included, counting from 0
+    first_row: int
+    is_dated: bool
+
+
+class Sections:
+    """The tables of a file. Rows belong to one table unless there is a sign of another."""
+
+    def __init__(self, data: bytes, delimiter: str) -> None:
+        self._data, self._delimiter = data, delimiter
+        self._top = varied_top(data)
+        self._lines = self._top.split(b"\n")
+        self._kinds = line_kinds(self._top, self._lines, delimiter)
+        self._rows = np.flatnonzero(self._kinds == Line.ROW)
+        self.found = self._find()
+
+    def text(self, number: int) -> bytes:
+        """One table on the lines where the file has it, with repeats of its header as comments."""
+        section, is_last = self.found[number], number == len(self.found) - 1
+        stop = len(self._lines) if is_last else self.found[number + 1].start
+        repeats = self._repeated_headers(section, stop)
+        if len(self.found) == 1 and not repeats:
+            return self._data
+        lines = [b""] * section.start + self._lines[section.start : stop]
+        for at in repeats:
+            lines[at] = b"#"
+        return b"\n".join(lines) + (self._data[len(self._top) :] if is_last else b"")
+
+    def _find(self) -> list[Section]:
+        runs = self._runs()
+        if len(runs) < 2:
+            return [Section(0, int(runs[0][0]) if runs else 0, False)]
+        found, start, rows = [], 0, runs[0]
+        for run in runs[1:]:
+            above = self._block(rows)
+            if (len(rows) < _FEWEST_ROWS_FIRST and not found) or not above.is_table:
+                rows = run  # What came before was part of the preamble.
+            elif self._begins_table(rows, run, above):
+                found.append(Section(start, int(rows[0]), above.clock is not None))
+                start, rows = self._end_of(rows, run), run
+            else:
+                rows = np.concatenate([rows[:_ROWS_SAMPLED], run])
+        return [*found, Section(start, int(rows[0]), self._block(rows).clock is not None)]
+
+    def _runs(self) -> list[np.ndarray]:
+        """The line numbers of each stretch of rows that nothing interrupts."""
+        steps = np.diff(self._rows)
+        worded = np.diff(np.cumsum(self._kinds == Line.WORDS)[self._rows]) > 0
+        spacing = np.median(steps) if len(steps) else 1
+        breaks = np.flatnonzero((steps > spacing) | worded)
+        if len(breaks) > _MOST_BREAKS:
+            breaks = np.flatnonzero(worded)[: 10 * _MOST_BREAKS]
+        runs = [run for run in np.split(self._rows, breaks + 1) if len(run) >= _FEWEST_ROWS]
+        return [part for run in runs for part in self._by_frequency(run)]
+
+    def _by_frequency(self, run: np.ndarray) -> list[np.ndarray]:
+        """Years, quarters and months may follow one another with nothing between."""
+
+        def frequency(line: int) -> str | None:
+            cells = self._cells(line)
+            return frequency_of(cells[0]) if len(cells) > 1 else None
+
+        first, last = frequency(run[_FEWEST_ROWS - 1]), frequency(run[-_FEWEST_ROWS])
+        if first is None or last is None or first == last:
+            return [run]
+        cut = bisect_left(run, True, _FEWEST_ROWS, key=lambda line: frequency(line) != first)
+        return (
+            [run[:cut], *self._by_frequency(run[cut:])] if cut <= len(run) - _FEWEST_ROWS else [run]
+        )
+
+    def _begins_table(self, rows: np.ndarray, run: np.ndarray, above: Block) -> bool:
+        below, between = self._block(run), range(rows[-1] + 1, run[0])
+        known = self._headers(range(max(0, rows[0] - 10), rows[0]), above.width)
+        is_set_apart = above.width != below.width or any(
+            self._kinds[at] in (Line.BLANK, Line.COMMENT) for at in between
+        )
+        has_new_header = self._headers(between, below.width) - known
+        is_dated_alike = above.clock is not None and above.clock == below.clock
+        # Under dated rows a remark is likelier than a header, unless the first table has one too.
+        if has_new_header and is_set_apart and below.is_table and (known or not is_dated_alike):
+            return True
+        return starts_over(above, below)
+
+    def _end_of(self, rows: np.ndarray, run: np.ndarray) -> int:
+        """Where the next table's text starts: stray rows before its titles stay with this one."""
+        between = np.flatnonzero(self._kinds[rows[-1] : run[0]] == Line.WORDS)
+        limit = rows[-1] + between[0] if len(between) else run[0]
+        return int(self._rows[np.searchsorted(self._rows, limit) - 1]) + 1
+
+    def _headers(self, lines: range, width: int) -> set[tuple[str, ...]]:
+        worded = (self._cells(at) for at in lines if self._kinds[at] == Line.WORDS)
+        names = {tuple(filter(None, cells)) for cells in worded}
+        return {each for each in names if len(each) >= max(width - 1, min(width, 2))}
+
+    def _repeated_headers(self, section: Section, stop: int) -> list[int]:
+        worded = np.flatnonzero(self._kinds[:stop] == Line.WORDS)
+        above = worded[(worded >= section.start) & (worded < section.first_row)]
+        # In a lone column, a word that comes again is more likely a code.
+        if not len(above) or len(self._cells(section.first_row)) < 2:
+            return []
+        headers = {tuple(self._lines[at].split()) for at in above}
+        below = worded[worded > section.first_row].tolist()
+        return [at for at in below if tuple(self._lines[at].split()) in headers]
+
+    def _block(self, rows: np.ndarray) -> Block:
+        sampled = np.union1d(rows[:_ROWS_SAMPLED], rows[-_ROWS_SAMPLED:])
+        return Block([self._cells(at) for at in sampled])
+
+    def _cells(self, line: int) -> list[str]:
+        return cells_of(self._lines[line], self._delimiter)

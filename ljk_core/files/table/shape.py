@@ -1,0 +1,123 @@
+"""Where a file's table begins and what its columns hold, judged from the top of the file."""
+
+from __future__ import annotations
+
+import io
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+from ljk_core.errors import InputError
+from ljk_core.files.cells.kinds import TRAILING_COMMENT, Kind, is_comment, is_value, plain
+from ljk_core.files.options import WHITESPACE, Options
+from ljk_core.files.table.delimiters import ONE_COLUMN, split
+from ljk_core.files.table.header import Row, find_header
+from ljk_core.files.table.headings import time_columns
+from ljk_core.files.table.rows import column_kinds, first_data_row, is_format_row
+from ljk_core.wording import quoted, remedy
+
+MOST_LINES_IN_A_CELL = 100
+_ROWS_SAMPLED, _FEWEST_ROWS_SAMPLED = 400, 40
+_MOST_LINES_SAMPLED, _MOST_CHARACTERS_SAMPLED = 100_000, 1 << 18
+_OPEN_CELL = re.compile(r'(?:^|[,;|\t ])"[^"]*$')
+
+
+@dataclass(frozen=True)
+class Shape:
+    delimiter: str
+    first_line: int  # of the data, counting from 1
+    names: list[str]  # "" where a column has none
+    kinds: list[Kind]
+    samples: list[list[str]]  # the first cells of each column
+    full_line: str  # the first with a cell for every column, which shows their alignment
+    notes: list[str]
+
+
+def top_lines(data: bytes, file: str) -> dict[int, str]:
+    """The lines that are not blank, by number, until enough of them hold digits."""
+    lines, with_digits, size = {}, 0, 0
+    for number, line in _records(data):
+        lines[number] = line
+        if any(map(str.isdigit, line)) and not is_comment(line):
+            with_digits, size = with_digits + 1, size + len(line)
+        is_long = size > _MOST_CHARACTERS_SAMPLED and with_digits >= _FEWEST_ROWS_SAMPLED
+        if is_long or with_digits == _ROWS_SAMPLED or len(lines) == _MOST_LINES_SAMPLED:
+            break
+    if not lines:
+        raise InputError(f"{file} is empty. It should hold a column of numbers.")
+    return lines
+
+
+def shape_under_times(lines: dict[int, str], header: int, delimiter: str) -> Shape:
+    """For a header of years or dates, under which there can only be values."""
+    names = [plain(cell) for cell in split(lines[header], delimiter)]
+    body = [Row(at, line, split(line, delimiter)) for at, line in lines.items() if at > header]
+    body = [row for row in body if not is_comment(row.text)]
+    if delimiter == WHITESPACE and len(body[0].cells) == len(names) + 1:
+        names.insert(0, "")
+    times = time_columns(names)
+    keys = [[*row.cells, *[""] * times[0]][: times[0]] for row in body]
+    kinds = column_kinds(keys, delimiter=",") + [Kind.NUMBER] * len(times)
+    return _shape(delimiter, names, kinds, body, [])
+
+
+def find_shape(lines: dict[int, str], delimiter: str, options: Options, file: str) -> Shape:
+    def cells_of(line: str) -> list[str]:
+        cells, codes = split(line, delimiter), options.codes.words
+        return ["NA" if cell.lower() in codes else cell for cell in cells] if codes else cells
+
+    every = [Row(number, line, cells_of(line)) for number, line in lines.items()]
+    every = [row for row in every if not is_format_row(row.cells)]
+    rows = [row for row in every if not is_comment(row.text) and not _is_blank(row, delimiter)]
+    filled = [row.cells for row in rows if any(map(is_value, row.cells))]
+    if not filled:
+        raise InputError(
+            f"Found no numbers in {file}"
+            + (f"; line {rows[-1].line} is {quoted(rows[-1].text)}" if rows else "")
+            + ". It should hold a column of them; if it does, name what separates the columns, "
+            f"such as {remedy('delimiter', ':')}."
+        )
+    kinds = column_kinds(filled[-_ROWS_SAMPLED // 4 :], delimiter)
+    start = first_data_row(rows, kinds)
+    above = [row for row in every if row.line < rows[start].line and any(row.cells)]
+    names, body, notes = find_header(above, rows[start:], kinds, delimiter, options.header, file)
+    if not body:
+        raise InputError(f"{file} has a header and no values under it.")
+    return _shape(delimiter, names, kinds, body, notes)
+
+
+def _shape(
+    delimiter: str, names: list[str], kinds: list[Kind], body: list[Row], notes: list[str]
+) -> Shape:
+    kinds = kinds + [Kind.MISSING] * (len(names) - len(kinds))
+    samples = [
+        [row.cells[at] if at < len(row.cells) else "" for row in body] for at in range(len(names))
+    ]
+    full_line = next((row.text for row in body if len(row.cells) == len(names)), "")
+    return Shape(delimiter, body[0].line, names, kinds, samples, full_line, notes)
+
+
+def _records(data: bytes) -> Iterator[tuple[int, str]]:
+    """The lines that are not blank, joined where a quoted cell runs over several."""
+    stream, number = io.BytesIO(data), 0
+    for raw in stream:
+        number += 1
+        if raw.isspace():
+            continue
+        start, line = number, raw.decode()
+        if line.count('"') % 2 and _OPEN_CELL.search(line) and not is_comment(line):
+            position, further = stream.tell(), list(islice(stream, MOST_LINES_IN_A_CELL))
+            # A title may open a quotation mark and never close it.
+            count = next((at + 1 for at, more in enumerate(further) if more.count(b'"') % 2), 0)
+            rest = b"".join(further[:count])
+            line, number = line + rest.decode(), number + count
+            stream.seek(position + len(rest))
+        line = TRAILING_COMMENT.sub("", re.sub(r"\r?\n|\r", " ", line.rstrip("\r\n")))
+        if plain(line):
+            yield start, line
+
+
+def _is_blank(row: Row, delimiter: str) -> bool:
+    # In a lone column, "" is how pandas writes a missing value.
+    return not any(row.cells) and delimiter != ONE_COLUMN

@@ -1,0 +1,140 @@
+"""Evening out a table with blank lines, comments or uneven rows, so that pandas can take it."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from array import array
+from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from ljk_core.errors import InputError
+from ljk_core.files.cells.kinds import TRAILING_COMMENT, Kind, is_comment, is_value, kind_of
+from ljk_core.files.options import WHITESPACE
+from ljk_core.files.table.delimiters import ONE_COLUMN, split
+from ljk_core.files.table.shape import MOST_LINES_IN_A_CELL, Shape
+from ljk_core.wording import counted, on_lines, quoted, remedy
+
+_FLAG = re.compile(r"[*#†‡!?]*|\(?[A-Za-z]\)?")
+
+
+class Tidy(NamedTuple):
+    data: bytes  # rows of full width, their cells separated by ONE_COLUMN
+    lines: np.ndarray
+    blank_lines: np.ndarray
+    notes: list[str]
+
+
+def tidy_rows(data: bytes, shape: Shape, file: str) -> Tidy:
+    width, delimiter = len(shape.names), shape.delimiter
+    tidy = io.StringIO()
+    writer = csv.writer(tidy, delimiter=ONE_COLUMN, lineterminator="\n", quoting=csv.QUOTE_ALL)
+    lines, blank, remarks = array("q"), array("q"), {}
+    full_line = shape.full_line
+    for number, line in _records(data, shape, file):
+        if (row := _plain_row(line, delimiter, width)) is not None:
+            tidy.write(row + "\n")
+            lines.append(number)
+            full_line = line
+            continue
+        cells = split(line, delimiter)
+        if not any(cells) and not (width == 1 and '"' in line):
+            blank.append(number)
+            continue
+        if delimiter == WHITESPACE and len(cells) < width:
+            cells = _placed(line, full_line) or cells
+        if not all(map(_FLAG.fullmatch, cells[width:])) and not _is_remark(cells, shape):
+            _check_spill(cells, shape, f"Line {number} of {file}, {quoted(line)},")
+            remarks[number] = " ".join(cells[width:])
+        writer.writerow((cells + [""] * width)[:width])
+        lines.append(number)
+    if not lines:
+        raise InputError(f"{file} has a header and no values under it.")
+    blanks, notes = np.array(blank, dtype=int), []
+    if remarks:
+        first = quoted(next(iter(remarks.values())))
+        notes.append(
+            f"Ignored the words after the last column on {on_lines([*remarks])} ({first})."
+        )
+    return Tidy(
+        tidy.getvalue().encode(), np.array(lines, dtype=int), blanks[blanks < lines[-1]], notes
+    )
+
+
+def _plain_row(line: str, delimiter: str, width: int) -> str | None:
+    """The row, if it needs only its delimiter changed, as nearly all of a long file's do."""
+    if '"' in line or ONE_COLUMN in line:
+        return None
+    if delimiter == WHITESPACE:
+        cells = line.split()
+        return ONE_COLUMN.join(cells) if len(cells) == width and line.isascii() else None
+    is_full = line[-1:].isalnum() and line.count(delimiter) == width - 1
+    return line.replace(delimiter, ONE_COLUMN) if is_full else None
+
+
+def _placed(line: str, full_line: str) -> list[str] | None:
+    """A short row's cells under those of a full one, if the columns are aligned on the right."""
+    ends = [cell.end() for cell in re.finditer(r"\S+", full_line)]
+    cells = {cell.end(): cell[0] for cell in re.finditer(r"\S+", line)}
+    if "  " not in full_line.strip() or "\t" in line + full_line or not set(cells) <= set(ends):
+        return None
+    return [cells.get(end, "NA") for end in ends]
+
+
+def _is_remark(cells: list[str], shape: Shape) -> bool:
+    """Whether a line is prose, which may well run past the last column."""
+    kinds = [kind_of(cell) for cell in cells]
+    if not any(map(is_value, cells[: len(shape.names)])):
+        return True
+    return (
+        shape.kinds[0] is not Kind.TEXT
+        and 2 * kinds.count(Kind.TEXT) > len(kinds)
+        and (kinds[0] is not shape.kinds[0] or kinds[1] is Kind.TEXT)
+    )
+
+
+def _check_spill(cells: list[str], shape: Shape, subject: str) -> None:
+    """Between spaces, words may follow a row's values. Anything else has broken the row."""
+    width = len(shape.names)
+    if shape.delimiter != WHITESPACE or kind_of(cells[width]) in (Kind.NUMBER, Kind.DATE):
+        raise InputError(
+            f"{subject} has {len(cells)} cells, but the table has {counted(width, 'column')}. "
+            "Mend the line, put quotes round numbers that hold the delimiter, or name another, "
+            f"such as {remedy('delimiter', ';')}."
+        )
+
+
+def _records(data: bytes, shape: Shape, file: str) -> Iterator[tuple[int, str]]:
+    """The table's lines without comments, joined where a quoted cell runs over several."""
+    stream = io.BytesIO(data)
+    for _ in range(shape.first_line - 1):
+        stream.readline()
+    lines = enumerate(io.TextIOWrapper(stream, encoding="utf-8"), start=shape.first_line)
+    for number, line in lines:
+        if not line[0].isdigit() and is_comment(line):
+            continue
+        line = line.rstrip("\n")
+        if "#" in line:
+            line = TRAILING_COMMENT.sub("", line)
+        if '"' in line:
+            line = _joined(line, lines, shape.delimiter, f"Line {number} of {file}")
+        yield number, line
+
+
+def _joined(line: str, lines: Iterator[tuple[int, str]], delimiter: str, where: str) -> str:
+    further = islice(lines, MOST_LINES_IN_A_CELL)
+    while _ends_inside_quotes(line, delimiter):
+        _, more = next(further, (0, None))
+        if more is None:
+            raise InputError(f"{where} opens a quotation mark that is never closed. Remove it.")
+        line += " " + more.rstrip("\n")
+    return line
+
+
+def _ends_inside_quotes(line: str, delimiter: str) -> bool:
+    # An odd mark in the middle of a cell, as in 5" pipe, opens nothing.
+    return line.count('"') % 2 == 1 and split(line + delimiter + "end", delimiter)[-1] != "end"
