@@ -12,15 +12,26 @@ from ljk_plugins.solvers.equal import equal
 def optimal(problem: WeightProblem) -> Array:
     """Cancel the leading bias with the least finite-sample variance."""
     weights = equal(problem)
-    # Reversing time swaps two mirrored blocks, so they weigh the same under any model. The one
-    # value that an odd n leaves over changes the variance by too little to fit a model for.
-    if problem.m == 2 and abs(problem.blocks[0].start + problem.blocks[1].stop - problem.n) <= 1:
+    if are_mirrored(problem.blocks, problem.n):
         return weights
+    return least_variance(weights, problem.covariance)
+
+
+def are_mirrored(blocks: tuple[slice, ...], n: int) -> bool:
+    """Reversing time swaps two mirrored blocks, so they weigh the same under any model.
+
+    The one value that an odd n leaves over changes the variance by too little to fit a model for.
+    """
+    return len(blocks) == 2 and abs(blocks[0].start + blocks[1].stop - n) <= 1
+
+
+def least_variance(weights: Array, covariance: Array) -> Array:
+    """The best weights that meet the same constraints, for a covariance or a stack of them."""
     # The constraints leave only transfers of weight between blocks free.
-    transfers = np.eye(problem.m + 1)[2:] - np.eye(problem.m + 1)[1:-1]
-    covariance = transfers @ problem.covariance
-    variances, directions = np.linalg.eigh(covariance @ transfers.T)
+    transfers = np.diff(np.eye(weights.size)[1:], axis=0)
+    with_transfers = transfers @ covariance
+    variances, directions = np.linalg.eigh(with_transfers @ transfers.T)
     # Blocks that coincide leave directions without variance, along which nothing is gained.
-    useful = variances > 1e-12 * problem.covariance[1, 1]
-    slopes = (covariance @ weights) @ directions[:, useful]
-    return weights - directions[:, useful] @ (slopes / variances[useful]) @ transfers
+    variances[variances <= 1e-12 * covariance[..., 1, 1, None]] = np.inf
+    moves = np.einsum("...i,...ij->...j", with_transfers @ weights, directions) / variances
+    return weights - np.einsum("...ij,...j->...i", directions, moves) @ transfers

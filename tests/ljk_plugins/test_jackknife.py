@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ljk_core as ljk
-from ljk_plugins.estimators.jackknife import block_covariance
+from ljk_plugins.estimators.jackknife import block_covariance, covariance
 from ljk_plugins.schemes.moving_block import moving_block
 from ljk_plugins.schemes.nonoverlapping import nonoverlapping
 from tests.support import dense_covariance, models, series
@@ -44,6 +44,7 @@ def test_scaling_a_very_long_layout_down_changes_little(scheme, monkeypatch):
     )
     scaled = ljk.estimate(y, **options)
     monkeypatch.setattr(block_covariance, "_SCALED_LENGTH", y.size)
+    monkeypatch.setattr(covariance, "_formula", covariance._formula.__wrapped__)
     unscaled = ljk.estimate(y, **options)
     assert scaled.std_err != unscaled.std_err
     assert scaled.std_err == pytest.approx(unscaled.std_err, rel=0.002)
@@ -83,12 +84,12 @@ def test_independently_computed_weights():
 @pytest.mark.parametrize("n", [15, 97, 575])
 def test_equal_weights_on_two_blocks_of_an_odd_series_cost_next_to_nothing(n):
     fit = ljk.estimate(Y[:n], constraint="corrected", model=ljk.Arfima(0.45, [0.4]))
-    covariance, weights, transfer = (
+    matrix, weights, transfer = (
         fit.details["covariance"],
         fit.details["weights"],
         np.array([0, 1, -1]),
     )
-    saving = (transfer @ covariance @ weights) ** 2 / (transfer @ covariance @ transfer)
+    saving = (transfer @ matrix @ weights) ** 2 / (transfer @ matrix @ transfer)
     assert 0 < saving / fit.std_err**2 < 1 / n
 
 
@@ -154,6 +155,22 @@ def test_the_constraint_follows_the_bias_order_of_the_base(options, ratio):
     assert fit.details["weights"][0] == pytest.approx(1 / (1 - ratio))
 
 
+def test_the_constraint_allows_for_a_trimmed_base():
+    truth, trimmed = ljk.Arfima(0.25, ar=[0.4]), {"trim": 8}
+    plain = ljk.exact_bias(truth, 2000, "lpr", **trimmed)
+    corrected = ljk.exact_bias(truth, 2000, constraint="corrected", base_options=trimmed)
+    assert abs(corrected) < 0.25 * plain
+
+
+def test_the_summary_leaves_out_what_played_no_part():
+    default, iterated = ljk.estimate(Y).summary(), ljk.estimate(Y, m=4).summary()
+    simulated = ljk.estimate(Y, base="local_whittle", draws=20).summary()
+    assert not any(name in default for name in ("max_iter", "converged", "draws", "seed"))
+    assert "converged" in iterated
+    assert "draws" not in iterated
+    assert "draws" in simulated
+
+
 def test_a_simulated_covariance_is_seeded_and_agrees_with_the_formula():
     def bare(y):
         return ljk.estimate(y, "lpr").d
@@ -182,6 +199,7 @@ def test_coinciding_blocks_do_no_harm():
     ("options", "message"),
     [
         ({"m": 1}, "at least 2"),
+        ({"seed": -1}, "seed must be"),
         ({"m": 100}, "at least 700. Use m=82 or less"),
         ({"m": 400}, "too short for m=400"),
         ({"m": 10**6}, "limit"),

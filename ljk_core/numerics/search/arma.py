@@ -1,4 +1,4 @@
-"""The Whittle fit of an ARMA model, without standard errors and without numba."""
+"""The Whittle fit of an ARMA model, without standard errors. Only many rows load numba."""
 
 from __future__ import annotations
 
@@ -8,46 +8,60 @@ from numpy.typing import NDArray
 from ljk_core.data.arrays import Array
 from ljk_core.numerics.likelihood.parameters import Parameters
 from ljk_core.numerics.likelihood.whittle import Spectrum
-from ljk_core.numerics.search.screen import whittle_modes
+from ljk_core.numerics.search.moving_average import fit_moving_averages
+from ljk_core.numerics.search.screen import POOLS, Screen
 from ljk_core.numerics.spectrum.periodogram import (
     fourier_frequencies,
+    log_sine,
     ordinates_below_nyquist,
     periodogram,
 )
 
 _MOST_ROUNDS, _SETTLED = 30, 1e-9
 _NEGLIGIBLE_POWER = 1e-9
+_FEWEST_ROWS_TO_COMPILE = 50
 
 
 def fit_rows(rows: Array, p: int, q: int) -> tuple[Array, Array]:
     """ar and ma for each row."""
     ar, ma = np.zeros((len(rows), p)), np.zeros((len(rows), q))
-    unsolved = np.full(len(rows), bool(p or q))
-    if p and not q:
-        ar, unsolved = _autoregressions(rows, p)
-    parameters = Parameters(p, q, d=0.0)
-    for row in np.flatnonzero(unsolved):
-        best = whittle_modes(Spectrum.of(rows[row]), parameters)[0]
-        _, ar[row], ma[row] = parameters.at(best.x)
+    if not p and not q:
+        return ar, ma
+    n = rows.shape[1]
+    count = ordinates_below_nyquist(n)
+    frequencies = fourier_frequencies(n, count)
+    ordinates = periodogram(rows, count, zeros_allowed=count // 2)
+    if (p, q) == (0, 1) and count < 2 * POOLS:
+        return ar, fit_moving_averages(ordinates, np.cos(frequencies))[:, None]
+    unsolved = np.ones(len(rows), bool)
+    if not q:
+        ar, unsolved = _autoregressions(ordinates, n, p)
+    if unsolved.any():
+        parameters, compiled = Parameters(p, q, d=0.0), unsolved.sum() >= _FEWEST_ROWS_TO_COMPILE
+        without_data = frequencies, log_sine(frequencies), np.ones(count)
+        best = [
+            Screen(Spectrum(*without_data, row).pooled(POOLS), parameters).modes(compiled)[0].x
+            for row in ordinates[unsolved]
+        ]
+        _, ar[unsolved], ma[unsolved] = parameters.unpack(np.array(best))
     return ar, ma
 
 
-def _autoregressions(rows: Array, p: int) -> tuple[Array, NDArray[np.bool_]]:
+def _autoregressions(ordinates: Array, n: int, p: int) -> tuple[Array, NDArray[np.bool_]]:
     """The fits, and which of them are too near a unit root for this short cut.
 
     Over the Fourier frequencies the logarithms of the filter's gain sum to -log ar(1), less
     log ar(-1) if n is even, apart from the n-th powers of its inverse roots. So the estimate
     solves the Yule-Walker equations with a small term added, and a few rounds find it.
     """
-    n = rows.shape[1]
-    count, lags = ordinates_below_nyquist(n), np.arange(p + 1)
+    count, lags = ordinates.shape[1], np.arange(p + 1)
     cosines = np.cos(fourier_frequencies(n, count)[:, None] * lags)
-    covariances = periodogram(rows, count, zeros_allowed=count // 2) @ cosines
+    covariances = ordinates @ cosines
     inverse = np.linalg.inv(covariances[:, np.abs(lags[:p, None] - lags[:p])])
     plain = (inverse @ covariances[:, 1:, None])[..., 0]
     squares = covariances[:, 0] - (plain * covariances[:, 1:]).sum(axis=1)
     ends = np.array([[1.0], [-1.0]])[: 2 - n % 2] ** lags[1:]
-    ar, total, moved = plain, squares, np.full(len(rows), np.inf)
+    ar, total, moved = plain, squares, np.full(len(ordinates), np.inf)
     with np.errstate(all="ignore"):
         for _ in range(_MOST_ROUNDS):
             pull = (total[:, None] / (2 * count) / (1 - ar @ ends.T)) @ ends

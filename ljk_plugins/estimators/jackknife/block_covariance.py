@@ -7,14 +7,15 @@ needed only in a band. The cost is near linear in the length of the series.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+import itertools
+from collections.abc import Sequence
 from functools import cache, cached_property
 
 import numpy as np
 
 from ljk_core import Arfima
-from ljk_core.toolkit import Array, batches, ordinate_variances
-from ljk_plugins.estimators.jackknife.ordinates import dilogarithm, log_ordinate_covariance
+from ljk_core.toolkit import Array, batches
+from ljk_plugins.estimators.jackknife.ordinates import TwoStretches, dilogarithm
 
 EXACT_ORDINATES = 160
 # Half the width of the white-noise band, in ordinates of the shorter stretch.
@@ -25,42 +26,81 @@ _SCALED_LENGTH = 2**15
 _SHORTEST_SCALED_BLOCK = 1024
 
 _FULL, _BLOCK = 0, 1
+# Which two kinds of stretch; and their offset in the scaled layout, with the values they share.
+_Kind = tuple[int, int]
+_Entry = tuple[int, int]
 
 
 class BlockCovariance:
-    """For one layout: the covariance of the full-sample estimate and the m block estimates."""
+    """For one layout: the covariance of the full-sample estimate and the m block estimates.
+
+    Stationarity and time reversal make many of its entries equal, and each is computed once.
+    """
 
     def __init__(
         self, n: int, starts: Sequence[int], length: int, coefficients: tuple[Array, Array]
     ) -> None:
-        self._lengths, self._starts, self._coefficients = (n, length), list(starts), coefficients
+        self._lengths, self._coefficients = (n, length), coefficients
+        scaled = max(_SCALED_LENGTH * length // n, _SHORTEST_SCALED_BLOCK)
+        if 2 * scaled >= length:
+            scaled = length
+        self._scaled_lengths = (n * scaled // length, scaled)
+        spare = self._scaled_lengths[_FULL] - scaled
+        blocks = [(start, start * scaled // length) for start in starts]
+        self._distinct: dict[_Kind, dict[_Entry, int]] = {}
+        counter = itertools.count()
+
+        def place(kind: _Kind, offset: int, overlap: int) -> int:
+            known = self._distinct.setdefault(kind, {})
+            if (offset, overlap) not in known:
+                known[offset, overlap] = next(counter)
+            return known[offset, overlap]
+
+        # Where each entry of the matrix stands among the distinct ones.
+        self.places = np.empty((len(starts) + 1, len(starts) + 1), int)
+        self.places[0, 0] = place((_FULL, _FULL), 0, n)
+        self.places[1:, 1:] = [
+            [
+                place((_BLOCK, _BLOCK), abs(at - other_at), max(length - abs(start - other), 0))
+                for other, other_at in blocks
+            ]
+            for start, at in blocks
+        ]
+        self.places[0, 1:] = self.places[1:, 0] = [
+            place((_FULL, _BLOCK), -min(at, spare - at), length) for _, at in blocks
+        ]
 
     def __call__(self, model: Arfima) -> Array:
-        return self._lowest_ordinates(model) + self._other_ordinates
+        return self.entries([model])[0][self.places]
 
-    def _lowest_ordinates(self, model: Arfima) -> Array:
-        (n, length), starts = self._lengths, self._starts
-        scaled = max(_SCALED_LENGTH * length // n, _SHORTEST_SCALED_BLOCK)
-        if 2 * scaled < length:
-            n, starts = n * scaled // length, [start * scaled // length for start in starts]
-            length = scaled
-        lengths = (n, length)
-        lags = Arfima(model.d, model.ar, model.ma).autocovariance(n + 1)
-        lowest = [each[:EXACT_ORDINATES] for each in self._coefficients]
-        variances = [ordinate_variances(lags, lengths[i], lowest[i].size) for i in (_FULL, _BLOCK)]
+    def entries(self, models: Sequence[Arfima]) -> Array:
+        """The distinct entries, a row for each model."""
+        values = self._scaled_lengths[_FULL] * self._other_ordinates.size
+        parts = [self._lowest_ordinates(models[each]) for each in batches(len(models), values)]
+        return np.concatenate(parts) + self._other_ordinates
 
-        def entry(one: int, other: int, offset: int) -> float:
-            covariance = log_ordinate_covariance(
-                lags, (lengths[one], lengths[other]), offset, (variances[one], variances[other])
-            )
-            return float(np.einsum("j,jk,k->", lowest[one], covariance, lowest[other]))
-
-        return _assemble(entry, n, starts, length)
+    def _lowest_ordinates(self, models: Sequence[Arfima]) -> Array:
+        lengths, lowest = self._scaled_lengths, [c[:EXACT_ORDINATES] for c in self._coefficients]
+        lags = np.array([_unit(model).autocovariance(lengths[_FULL] + 1) for model in models])
+        two_sided = np.concatenate([lags[:, :0:-1], lags], axis=1)
+        variances: dict[int, Array] = {}
+        columns = []
+        for (one, other), entries in self._distinct.items():
+            offsets = [offset for offset, _ in entries]
+            for part in batches(len(offsets), lengths[one]):
+                pair = TwoStretches(
+                    two_sided,
+                    (lengths[one], lengths[other]),
+                    offsets[part],
+                    (lowest[one], lowest[other]),
+                )
+                # Each kind of stretch is met first with itself.
+                variances.setdefault(one, pair.variances)
+                columns.append(pair.covariances((variances[one], variances[other])))
+        return np.concatenate(columns, axis=1)
 
     @cached_property
     def _other_ordinates(self) -> Array:
-        n, length = self._lengths
-
         @cache
         def shared(one: int, other: int, overlap: int) -> float:
             lengths = (self._lengths[one], self._lengths[other])
@@ -68,25 +108,13 @@ class BlockCovariance:
                 self._coefficients[one], self._coefficients[other], lengths, overlap
             )
 
-        def entry(one: int, other: int, offset: int) -> float:
-            if one == _FULL:
-                return shared(one, other, self._lengths[other])
-            return shared(one, other, max(length - abs(offset), 0))
-
-        return _assemble(entry, n, self._starts, length)
+        kinds = self._distinct.items()
+        return np.array([shared(*kind, overlap) for kind, each in kinds for _, overlap in each])
 
 
-def _assemble(
-    entry: Callable[[int, int, int], float], n: int, starts: list[int], length: int
-) -> Array:
-    """Fill the matrix, computing once what stationarity or time reversal makes equal."""
-    entry = cache(entry)
-    matrix = np.empty((len(starts) + 1, len(starts) + 1))
-    matrix[0, 0] = entry(_FULL, _FULL, 0)
-    for i, start in enumerate(starts, start=1):
-        matrix[0, i] = matrix[i, 0] = entry(_FULL, _BLOCK, -min(start, n - length - start))
-        matrix[i, 1:] = [entry(_BLOCK, _BLOCK, abs(start - other)) for other in starts]
-    return matrix
+def _unit(model: Arfima) -> Arfima:
+    """The scale plays no part, and an extreme one would overflow."""
+    return model if model.sigma2 == 1 else Arfima(model.d, model.ar, model.ma)
 
 
 def _white_noise(first: Array, second: Array, lengths: tuple[int, int], overlap: int) -> float:

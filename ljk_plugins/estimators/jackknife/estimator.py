@@ -19,11 +19,8 @@ from ljk_core.toolkit import (
     with_prefix,
 )
 from ljk_plugins.base_method import MAX_DRAWS, NameOrFunction, band_options
-from ljk_plugins.estimators.jackknife.covariance import (
-    formula_covariance,
-    simulated_covariance,
-)
-from ljk_plugins.estimators.jackknife.feasible import CLIPPED, NOT_CONVERGED
+from ljk_plugins.estimators.jackknife.covariance import formula_for, simulated_covariance
+from ljk_plugins.estimators.jackknife.feasible import CLIPPED, NOT_CONVERGED, Combination, Weighting
 from ljk_plugins.estimators.jackknife.layout import Layout
 from ljk_plugins.estimators.jackknife.many import expected_value, for_many
 from ljk_plugins.estimators.jackknife.options import checked_weighting
@@ -76,12 +73,14 @@ def jackknife(
     layout = weighting.layout
     # A simulated covariance of m + 1 estimates is singular with fewer draws.
     fewest = 1 if layout.coefficients else len(layout.blocks) + 2
-    draws, rng = as_integer("draws", draws, fewest, MAX_DRAWS), as_generator(seed)
+    draws = as_integer("draws", draws, fewest, MAX_DRAWS)
+    if seed is not None and not isinstance(seed, np.random.Generator):
+        seed = as_integer("seed", seed, 0)
     estimates, notes = _base_estimates(y, layout)
     if layout.coefficients is None:
-        covariance = simulated_covariance(layout, draws, rng)
+        covariance = simulated_covariance(layout, draws, as_generator(seed))
     else:
-        covariance = formula_covariance(layout, layout.coefficients)
+        covariance = weighting.covariance_by(formula_for(layout, layout.coefficients))
     result = weighting.combine(y, estimates, covariance)
     return Estimate(
         result.d,
@@ -110,7 +109,19 @@ def jackknife(
         },
         notes=notes + [CLIPPED] * result.clipped + [NOT_CONVERGED] * (not result.converged),
         table=layout.table(estimates, result.weights),
+        unused=_unused(weighting, result),
     )
+
+
+def _unused(weighting: Weighting, result: Combination) -> list[str]:
+    layout, names = weighting.layout, []
+    if not result.iterations or layout.coefficients is None:
+        names += ["tol", "max_iter", "iterations", "converged"]
+    if layout.coefficients is not None:
+        names += ["draws", "seed", "covariance_by"]
+    if weighting.order == (0, 0) and not result.iterations:
+        names.append("order")
+    return names
 
 
 def _base_estimates(y: Array, layout: Layout) -> tuple[Array, list[str]]:

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,8 @@ from ljk_core.toolkit import (
 
 _RULE = BandRule("the jackknife")
 _SHORTEST_BLOCK = 2 * _RULE.fewest + 1
+# The bases whose option `trim` drops their lowest ordinates.
+_TRIMMING = ("lpr", "gph", "local_whittle")
 
 
 @dataclass(frozen=True)
@@ -100,6 +103,11 @@ class Layout:
             )
         constraints = np.ones((2, len(self.blocks) + 1))
         constraints[1, 0] = ratio**self.on_full.bias_order
+        trim = self.base.options.get("trim") if self.base.name in _TRIMMING else None
+        # A trim that does not fit a block is left for the base to refuse.
+        if isinstance(trim, Real) and 0 < trim <= self.block_band.count - _RULE.fewest:
+            constraints[1, 0] *= _trimmed_bias(self.band.count, int(trim))
+            constraints[1, 0] /= _trimmed_bias(self.block_band.count, int(trim))
         return constraints
 
     @cached_property
@@ -144,6 +152,14 @@ class Layout:
             f"d by {name}": estimates.tolist(),
             "weight": weights.tolist(),
         }
+
+
+def _trimmed_bias(count: int, trim: int) -> float:
+    """The factor by which dropping the lowest ordinates raises the leading bias."""
+    j = np.arange(1.0, count + 1)
+    return float(
+        np.polyfit(np.log(j[trim:]), j[trim:] ** 2, 1)[0] / np.polyfit(np.log(j), j**2, 1)[0]
+    )
 
 
 def _bandwidths_that_fit(n: int, length: int) -> tuple[int, int]:

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ljk_core import Arfima, InputError
-from ljk_core.toolkit import Array, Batch, solve_weights
-from ljk_plugins.estimators.jackknife.covariance import (
-    LARGEST_PLUG_IN,
-    formula_covariance,
-    shared_covariance,
-)
+from ljk_core.toolkit import Array, Batch, batches, solve_weights
+from ljk_plugins.estimators.jackknife.covariance import Formula, formula_for
 from ljk_plugins.estimators.jackknife.feasible import CLIPPED, NOT_CONVERGED, Weighting
 from ljk_plugins.estimators.jackknife.options import checked_weighting
+from ljk_plugins.estimators.jackknife.plug_in import clip_rows, fitted_rows, starting_d
+from ljk_plugins.solvers.optimal import are_mirrored, least_variance
+
+# A row's covariance matrix has (m + 1)^2 entries; this bounds those that are held at once.
+_ENTRIES_AT_ONCE = 2**20
 
 
 def for_many(rows: Array, **options: Any) -> Batch | Array | None:
@@ -24,11 +26,13 @@ def for_many(rows: Array, **options: Any) -> Batch | Array | None:
     layout = weighting.layout
     if layout.coefficients is None:
         return _batch_without_formula(rows, weighting)
-    estimates, shared = (
-        layout.estimates(rows, "a series"),
-        shared_covariance(layout, layout.coefficients),
-    )
-    covariance = shared if weighting.model is None else lambda model: shared.exact(model).copy()
+    estimates = layout.estimates(rows, "a series")
+    formula = formula_for(layout, layout.coefficients)
+    is_optimal = isinstance(weighting.solver, str) and weighting.solver == "optimal"
+    if is_optimal and weighting.model is None and not are_mirrored(layout.blocks, layout.n):
+        return _iterated_together(rows, estimates, weighting, formula)
+
+    covariance = weighting.covariance_by(formula)
     first = weighting.combine(rows[0], estimates[0], covariance)
     if first.iterations:
         results = [
@@ -42,17 +46,41 @@ def for_many(rows: Array, **options: Any) -> Batch | Array | None:
         return Batch(d, lambda: np.array([each.std_err for each in results]), notes)
 
     d = np.einsum("ij,j->i", estimates, first.weights)
+    if weighting.model is not None:
+        return Batch(d, lambda: first.std_err)
 
-    def std_err() -> Array | float:
-        if weighting.model is not None:
-            return first.std_err
-        if weighting.order == (0, 0):
-            return np.sqrt(shared.variances(first.weights, d))
-        pairs = zip(rows, estimates, strict=True)
-        return np.array([weighting.combine(*each, covariance).std_err for each in pairs])
+    def std_err(part: slice) -> Array:
+        covariances = formula.fitted_rows(*fitted_rows(rows[part], d[part], weighting.order))
+        return _deviations(first.weights, covariances)
 
-    is_clipped = (np.abs(d) > LARGEST_PLUG_IN) & (weighting.model is None)
-    return Batch(d, std_err, [(CLIPPED, is_clipped)])
+    parts = [*batches(len(rows), first.weights.size**2, _ENTRIES_AT_ONCE)]
+    return Batch(d, lambda: np.concatenate([*map(std_err, parts)]), [(CLIPPED, d != clip_rows(d))])
+
+
+def _iterated_together(
+    rows: Array, estimates: Array, weighting: Weighting, formula: Formula
+) -> Batch:
+    """`Weighting.combine` with optimal weights, a round at a time for the rows that still move."""
+    equal = _fixed_weights(replace(weighting, solver="equal"))
+    plug_in = starting_d(weighting.layout, rows, estimates)
+    d, std_err, moving = plug_in.copy(), np.empty(len(rows)), np.ones(len(rows), bool)
+    for _ in range(weighting.max_iter):
+        plug_in[moving] = d[moving]
+        for part in batches(int(moving.sum()), equal.size**2, _ENTRIES_AT_ONCE):
+            at = np.flatnonzero(moving)[part]
+            covariances = formula.fitted_rows(*fitted_rows(rows[at], plug_in[at], weighting.order))
+            weights = least_variance(equal, covariances)
+            d[at] = np.einsum("ij,ij->i", weights, estimates[at])
+            std_err[at] = _deviations(weights, covariances)
+        moving = np.abs(clip_rows(d) - clip_rows(plug_in)) > weighting.tol
+        if not moving.any():
+            break
+    return Batch(d, std_err, [(CLIPPED, plug_in != clip_rows(plug_in)), (NOT_CONVERGED, moving)])
+
+
+def _deviations(weights: Array, covariances: Array) -> Array:
+    variances = np.einsum("...i,...ij,...j->...", weights, covariances, weights)
+    return np.sqrt(np.maximum(variances, 0))
 
 
 def _batch_without_formula(rows: Array, weighting: Weighting) -> Array | None:
@@ -80,7 +108,7 @@ def _fixed_weights(weighting: Weighting) -> Array:
             "form. Give model=, or use equal weights."
         )
 
-    covariance = formula_covariance(layout, layout.coefficients) if layout.coefficients else refuse
+    covariance = formula_for(layout, layout.coefficients).known if layout.coefficients else refuse
     return solve_weights(
         weighting.solver, layout.problem(lambda: weighting.model or refuse(), covariance)
     )

@@ -62,7 +62,8 @@ def checked_weighting(
         alpha,
         bandwidth,
     )
-    check_order(order, layout.n)
+    if order != (0, 0):
+        check_order(order, layout.n)
     return Weighting(
         layout,
         weights,
