@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ljk_core.adjustment.background import Background, fit_background
-from ljk_core.adjustment.cosines import cosine_sums, restore, transform
-from ljk_core.adjustment.gaps import Mask, expected
+from ljk_core.adjustment.spectra.background import Background, fit_background
+from ljk_core.adjustment.spectra.cosines import cosine_sums, restore, transform
+from ljk_core.adjustment.spectra.gaps import Mask, expected
 from ljk_core.adjustment.tails import SMALLEST_OUTLIER, Tails, local_scale, robust_scale
 from ljk_core.data.arrays import Array
 

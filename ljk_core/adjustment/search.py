@@ -8,14 +8,14 @@ from functools import partial
 
 import numpy as np
 
-from ljk_core.adjustment.background import Background
-from ljk_core.adjustment.cosines import pools_for, transform
-from ljk_core.adjustment.gaps import Mask, complete, expected, interpolate
-from ljk_core.adjustment.harmonics import SeasonFit
-from ljk_core.adjustment.levels import find_levels
+from ljk_core.adjustment.level.levels import find_levels
+from ljk_core.adjustment.level.regression import Level
 from ljk_core.adjustment.outliers import Outliers, find_outliers
-from ljk_core.adjustment.regression import Level
-from ljk_core.adjustment.seasons import find_seasons
+from ljk_core.adjustment.seasonal.harmonics import SeasonFit
+from ljk_core.adjustment.seasonal.seasons import find_seasons
+from ljk_core.adjustment.spectra.background import Background
+from ljk_core.adjustment.spectra.cosines import pools_for, transform
+from ljk_core.adjustment.spectra.gaps import Mask, complete, expected, interpolate
 from ljk_core.data.arrays import Array
 
 # A trace of noise, as a share of the series' spread, gives an exact line or wave a background.

@@ -8,8 +8,8 @@ from typing import Literal
 import numpy as np
 from numpy.polynomial import legendre
 
-from ljk_core.adjustment.harmonics import SeasonFit
-from ljk_core.adjustment.regression import Level
+from ljk_core.adjustment.level.regression import Level
+from ljk_core.adjustment.seasonal.harmonics import SeasonFit
 
 Kind = Literal["trend", "season", "shift", "outlier"]
 

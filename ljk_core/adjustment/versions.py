@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ljk_core.adjustment.found import Found
-from ljk_core.adjustment.gaps import draw
-from ljk_core.adjustment.regression import Level
+from ljk_core.adjustment.level.regression import Level
 from ljk_core.adjustment.search import DITHER
+from ljk_core.adjustment.spectra.gaps import draw
 from ljk_core.data.arrays import Array
 from ljk_core.errors import InputError
 

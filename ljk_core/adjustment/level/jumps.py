@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ljk_core.adjustment.gaps import Mask
+from ljk_core.adjustment.spectra.gaps import Mask
 from ljk_core.adjustment.tails import Tails, local_scale, robust_scale
 from ljk_core.data.arrays import Array
 

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ljk_core.adjustment.gaps import Mask
-from ljk_core.adjustment.harmonics import Season, SeasonFit
+from ljk_core.adjustment.seasonal.harmonics import Season, SeasonFit
+from ljk_core.adjustment.spectra.gaps import Mask
 from ljk_core.data.arrays import Array
 
 MAX_SINUSOIDS = 150

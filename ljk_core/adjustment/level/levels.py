@@ -8,11 +8,11 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ljk_core.adjustment.background import Background
-from ljk_core.adjustment.gaps import Mask, expected
-from ljk_core.adjustment.jumps import Jumps
-from ljk_core.adjustment.regression import SHIFT_SPREAD, Level, Regression
-from ljk_core.adjustment.steps import Scanner
+from ljk_core.adjustment.level.jumps import Jumps
+from ljk_core.adjustment.level.regression import SHIFT_SPREAD, Level, Regression
+from ljk_core.adjustment.level.steps import Scanner
+from ljk_core.adjustment.spectra.background import Background
+from ljk_core.adjustment.spectra.gaps import Mask, expected
 from ljk_core.data.arrays import Array
 
 MAX_SHIFTS = 40

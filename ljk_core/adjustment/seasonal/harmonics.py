@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ljk_core.adjustment.gaps import Mask
-from ljk_core.adjustment.lines import Periodogram, fourier_sums, waves
+from ljk_core.adjustment.seasonal.lines import Periodogram, fourier_sums, waves
+from ljk_core.adjustment.spectra.gaps import Mask
 from ljk_core.data.arrays import Array
 
 _MOST_STEPS = 8

@@ -9,8 +9,8 @@ from functools import cache, lru_cache
 import numpy as np
 from numpy.polynomial import legendre
 
-from ljk_core.adjustment.background import Background, Candidates
-from ljk_core.adjustment.cosines import transform
+from ljk_core.adjustment.spectra.background import Background, Candidates
+from ljk_core.adjustment.spectra.cosines import transform
 from ljk_core.data.arrays import Array
 
 # Prior standard deviations, in those of the innovations: of a shift, and of the coefficient of

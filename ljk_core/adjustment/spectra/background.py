@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import gammaln
 
-from ljk_core.adjustment.cosines import transform
-from ljk_core.adjustment.family import Family, family_for
+from ljk_core.adjustment.spectra.cosines import transform
+from ljk_core.adjustment.spectra.family import Family, family_for
 from ljk_core.data.arrays import Array
 
 # Degrees of freedom of the pools' factors, from a close fit to a loose one; and for each, how far

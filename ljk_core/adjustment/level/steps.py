@@ -7,9 +7,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from ljk_core.adjustment.background import Background
-from ljk_core.adjustment.cosines import cosine_sums, restore
-from ljk_core.adjustment.gaps import Mask
+from ljk_core.adjustment.spectra.background import Background
+from ljk_core.adjustment.spectra.cosines import cosine_sums, restore
+from ljk_core.adjustment.spectra.gaps import Mask
 from ljk_core.data.arrays import Array
 
 Dates = NDArray[np.intp]

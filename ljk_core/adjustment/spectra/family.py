@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ljk_core.adjustment.cosines import pools_for
+from ljk_core.adjustment.spectra.cosines import pools_for
 from ljk_core.data.arrays import Array
 
 _AR = (-0.9, -0.7, -0.45, -0.2, 0.2, 0.4, 0.55, 0.7, 0.8, 0.88, 0.94, 0.975)

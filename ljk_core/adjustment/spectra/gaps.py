@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from ljk_core.adjustment.background import fit_background
-from ljk_core.adjustment.cosines import restore, transform
+from ljk_core.adjustment.spectra.background import fit_background
+from ljk_core.adjustment.spectra.cosines import restore, transform
 from ljk_core.data.arrays import Array
 
 Mask = NDArray[np.bool_]
