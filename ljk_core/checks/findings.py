@@ -32,7 +32,7 @@ FEWEST_VALUES = 32
 # A move counts from half a standard error, but is kept between these.
 _SMALLEST_MOVE, _LARGE_MOVE = 0.01, 0.05
 # A term that is not certain is mentioned from this probability on, if it moves d twice as far.
-_LIKELY = 0.3
+_LIKELY = 0.5
 _WHITENESS_LEVEL = 0.01
 
 

@@ -21,6 +21,7 @@ from ljk_core.numerics.spectrum.bandwidth import ALPHA, BandRule, Bandwidth
 from ljk_core.plugins.calls import find_estimator
 from ljk_core.results.estimate import to_plain
 from ljk_core.results.finding import Finding
+from ljk_core.results.html import html_report
 from ljk_core.results.text import format_table, wrap
 
 _SHORTEST = 50
@@ -60,17 +61,25 @@ class Diagnosis:
         return self._report(str)
 
     def _report(self, spell: Callable[[str], str]) -> str:
-        columns: dict[str, Any] = {
-            **self.bandwidths,
-            "alpha": [f"{each:.2f}" for each in self.bandwidths["alpha"]],
-        }
         return "\n\n".join(
             [
-                f"Diagnostics for long memory, n = {self.n}",
-                f"Estimates by {self.method}, with 95% intervals:\n{format_table(columns, 2)}",
+                self._title,
+                f"Estimates by {self.method}, with 95% intervals:\n{format_table(self._path, 2)}",
                 "\n".join(wrap(f"- {spell(finding)}") for finding in self.findings),
             ]
         )
+
+    def _repr_html_(self) -> str:
+        title = f"{self._title}; estimates by {self.method}, with 95% intervals"
+        return html_report(title, [self._path], self.findings)
+
+    @property
+    def _title(self) -> str:
+        return f"Diagnostics for long memory, n = {self.n}"
+
+    @property
+    def _path(self) -> dict[str, Any]:
+        return {**self.bandwidths, "alpha": [f"{each:.2f}" for each in self.bandwidths["alpha"]]}
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values, ready for JSON."""

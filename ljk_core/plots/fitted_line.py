@@ -21,14 +21,15 @@ def fitted_line(data: Any, fit: Estimate) -> dict[str, Any]:
     """Frequency, log-periodogram, whether the fit used the ordinate, and the fit's line.
 
     A fit with no bandwidth uses every ordinate, and its line bends with any ar and ma it found.
-    For the picture alone, gaps stand at the mean.
+    A fitted model's regression terms are taken off, and for the picture gaps stand at the mean.
     """
     series = as_time_series(data).varying()
     if isinstance(fit, Estimate) and fit.n > len(series):
         series = series.on_calendar()
     if not isinstance(fit, Estimate) or fit.n not in (0, len(series)):
         raise InputError("fit must be the result of estimate on this same series.")
-    y = np.nan_to_num(series.values, nan=float(np.nanmean(series.values)))
+    y = series.values - (0 if fit.fitted_model is None else fit.fitted_model.regression_mean)
+    y = np.nan_to_num(y, nan=float(np.nanmean(y)))
     count = ordinates_below_nyquist(y.size)
     # A long series is thinned where its points would only cover each other.
     shown = np.unique(np.geomspace(1, count, _MOST_POINTS).astype(int))

@@ -14,7 +14,8 @@ from ljk_core.arguments import as_number
 from ljk_core.data.arrays import Array
 from ljk_core.errors import InputError
 from ljk_core.results.finding import Finding
-from ljk_core.results.text import format_pairs, format_table, format_value, wrap, wrap_notes
+from ljk_core.results.summary import summary_html, summary_text
+from ljk_core.results.text import format_value
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -142,35 +143,7 @@ class Estimate:
 
     def summary(self, level: float = 0.95, checks: bool = True) -> str:
         """The result as text for a report. `checks=False` leaves those out, and their cost."""
-        low, high = self.conf_int(level)
-        headline = {
-            "d": f"{self.d:.4f}",
-            "standard error": "none" if math.isnan(self.std_err) else f"{self.std_err:.4f}",
-            f"{100 * level:g}% interval": "none" if math.isnan(low) else f"[{low:.4f}, {high:.4f}]",
-            "Hurst exponent": f"{self.hurst:.4f}",
-        }
-        facts = {
-            name: value
-            for name, value in self.details.items()
-            if isinstance(value, str | int | float)
-            and name not in self.options
-            and name not in self.unused
-            and name not in _named_in(self.table)
-        }
-        options = {name: value for name, value in self.options.items() if name not in self.unused}
-        sections = [
-            f"Long-memory parameter d by {self.method}, n = {self.n}",
-            "\n".join(f"  {name:<16}{value}" for name, value in headline.items()),
-            "\n".join(map(wrap, self.remarks)),
-            format_table(self.table, indent=2) if self.table else "",
-            "" if self.fitted_model is None else wrap(self.fitted_model.residual_test_text()),
-            "\n".join(
-                filter(None, [format_pairs("Options", options), format_pairs("Details", facts)])
-            ),
-            wrap_notes(self.notes),
-            "\n".join(wrap(str(each)) for each in (self.checks if checks else ())),
-        ]
-        return "\n\n".join(filter(None, sections))
+        return summary_text(self, level, checks)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values, ready for JSON; what is not a finite number becomes None."""
@@ -209,6 +182,9 @@ class Estimate:
             )
         return self.fitted_model
 
+    def _repr_html_(self) -> str:
+        return summary_html(self)
+
     def __str__(self) -> str:
         return self.summary()
 
@@ -243,8 +219,3 @@ def to_plain(value: Any) -> Any:
     if value is None or isinstance(value, int):
         return value
     return str(value) if isinstance(value, str) else format_value(value)
-
-
-def _named_in(table: Mapping[str, Sequence[Any]] | None) -> Sequence[Any]:
-    """The row names of a table, whose values need no second mention."""
-    return next(iter(table.values())) if table else ()

@@ -59,14 +59,14 @@ def format_table(columns: Mapping[str, Sequence[Any]], indent: int = 0) -> str:
     """Text to the left, numbers to the right, and a dash for NaN."""
     laid_out = []
     for heading, values in columns.items():
-        cells = [str(heading), *map(_format_cell, values)]
+        cells = [str(heading), *map(format_cell, values)]
         width = max(map(len, cells))
         is_text = all(isinstance(value, str) for value in values)
         laid_out.append([cell.ljust(width) if is_text else cell.rjust(width) for cell in cells])
     return "\n".join(" " * indent + "  ".join(row).rstrip() for row in zip(*laid_out, strict=True))
 
 
-def _format_cell(value: Any) -> str:
+def format_cell(value: Any) -> str:
     if isinstance(value, float) and math.isnan(value):
         return "-"
     return format_value(value)

@@ -185,3 +185,28 @@ def test_the_examples():
     assert ljk.load_example("sp500").size == 5030
     with pytest.raises(ljk.InputError, match="Did you mean 'nile'"):
         ljk.load_example("Nil")
+
+
+def test_the_examples_come_with_dates_on_request():
+    spans = {"nile": (622, 1284), "sp500": ("1999-01-05", "2018-12-31")}
+    for name, span in (spans | {"elnino": ("1950-01-01", "2010-12-01")}).items():
+        dated = ljk.load_example(name, dated=True)
+        assert tuple(dated.index[[0, -1]].astype(str)) == tuple(map(str, span))
+        np.testing.assert_array_equal(dated, ljk.load_example(name))
+    assert dated["1998-01-01"] == 28.12  # The great El Nino, in NOAA's table.
+
+
+def test_a_notebook_shows_tables_in_which_text_stays_text():
+    fit = ljk.estimate(Y, lambda y: ljk.Estimate(0.25, 0.1, notes=["<b>"], table={"<i>": [1.0]}))
+    for piece in ("<td>0.2500</td>", "<td>0.7500</td>", "Note: &lt;b&gt;", "<th>&lt;i&gt;</th>"):
+        assert piece in fit._repr_html_()
+    assert "<th>bandwidth</th>" in ljk.diagnose(Y)._repr_html_()
+
+
+def test_the_first_summary_shows_only_what_mattered():
+    fit = ljk.estimate(series("nile"))
+    assert "constraint=published" in (text := fit.summary())
+    assert [
+        each for each in ("tol", "max_iter", "draws", "seed", "covariance_by") if each in text
+    ] == []
+    assert fit.options["max_iter"] == 20
