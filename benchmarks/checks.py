@@ -1,13 +1,11 @@
-"""How often an interval misses in silence. `python -m benchmarks.checks` writes the table."""
+"""How often an interval misses in silence. The table is on the accuracy page."""
 
 from __future__ import annotations
-
-import sys
 
 import numpy as np
 
 import ljk_core as ljk
-from benchmarks.pages import fill, table
+from benchmarks.pages import table
 from ljk_core.checks.examination import Examination
 from ljk_core.checks.findings import findings_for
 from ljk_core.data.sources import as_time_series
@@ -49,7 +47,3 @@ def results(replications: int = REPLICATIONS, seed: int = SEED) -> str:
         for name, row in shares.items()
     ]
     return f"{table(rows)}\n\nEach design has {replications} replications."
-
-
-if __name__ == "__main__":
-    fill("diagnostics.md", checks=results(*map(int, sys.argv[1:])))

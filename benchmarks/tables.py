@@ -1,4 +1,4 @@
-"""Speed and memory of tables of estimates, and of the checks."""
+"""Speed and memory of tables of estimates."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ _ROLLING = (
 
 
 def measure() -> list[Row]:
-    return [*_rolling(), *_each(), *_dated(), *_checks()]
+    return [*_rolling(), *_each(), *_dated()]
 
 
 def _rolling() -> list[Row]:
@@ -67,21 +67,3 @@ def _dated() -> list[Row]:
     dated = pd.Series(y, pd.date_range("2001", periods=y.size, freq="min"))
     ratio = time_ratio(partial(ljk.estimate, dated), partial(ljk.estimate, y), 3)
     return [Row("jackknife of a dated series, n = 1e6", "that of its bare array", ratio, 2)]
-
-
-def _checks() -> list[Row]:
-    clean = MODEL.simulate(576, 20, seed=1)
-    troubled = clean + np.linspace(0, 3, 576) + 2 * np.sin(np.arange(576) * np.pi / 6)
-
-    def check(rows: np.ndarray) -> list[object]:
-        return [ljk.estimate(each).checks for each in rows]
-
-    return [
-        Row(
-            f"jackknife with its checks, n = 576, {kind}",
-            "average",
-            time_ratio(partial(check, rows), partial(ljk.estimate_many, rows, "average"), 3),
-            2,
-        )
-        for kind, rows in (("fractional noise", clean), ("trend and season", troubled))
-    ]

@@ -40,7 +40,7 @@ from ljk_core.results.estimate import Estimate
 if TYPE_CHECKING:
     from ljk_core.adjustment.result import Adjustment, adjust
     from ljk_core.diagnostics.report import Diagnosis, diagnose
-    from ljk_core.files import read_series
+    from ljk_core.files import read_frame, read_series
     from ljk_core.plots.adjustment import plot_adjustment
     from ljk_core.plots.forecast import plot_forecast, plot_residuals
     from ljk_core.plots.series import (
@@ -90,6 +90,7 @@ __all__ = [
     "plot_periodogram",
     "plot_residuals",
     "plot_rolling",
+    "read_frame",
     "read_series",
     "register_estimator",
     "register_scheme",
@@ -113,6 +114,7 @@ _LAZY = {
     "plot_periodogram": "plots.series",
     "plot_residuals": "plots.forecast",
     "plot_rolling": "plots.series",
+    "read_frame": "files",
     "read_series": "files",
     "rolling": "tables.windows",
     "run_study": "studies.run",

@@ -163,7 +163,9 @@ def _on_short_run(trial: _Trial, allowed: set[str]) -> list[Finding]:
         seen = (
             "Short memory (dependence between nearby values) bends the spectrum in the band used."
         )
-    without = "With that filtered out" + (" too" if np.any(trial.removed) else "")
+    without = "With that filtered out" + (
+        " of the adjusted series" if np.any(trial.removed) else ""
+    )
     return [Finding(kind, f"{seen} {_move(without, trial.d, d)} {advice(kind)}".strip())]
 
 
