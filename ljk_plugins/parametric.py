@@ -65,7 +65,8 @@ def _boundary_notes(fit: ArfimaFit) -> Iterator[Note]:
     ar_roots, ma_roots = _inverse_roots(fit, "ar", -fit.ar), _inverse_roots(fit, "ma", fit.ma)
     # A sample of n values cannot tell a root within about 15 / n of one from a unit root.
     near = min(max(15 / fit.nobs, 1e-3), 0.1)
-    has_unit_root = _count_near_one(ar_roots, near) > _count_near_one(ma_roots, near)
+    unit_roots = _count_near_one(ar_roots, near) - _count_near_one(ma_roots, near)
+    has_unit_root = unit_roots > 0
     span = min(_TRADED_SPAN / fit.nobs, 1 - _TRADED_ROOT)
     is_traded = (
         "d" in fit.estimated
@@ -74,7 +75,7 @@ def _boundary_notes(fit: ArfimaFit) -> Iterator[Note]:
     )
     texts = [_note_on_d(fit, is_traded)]
     if has_unit_root and not is_traded:
-        texts.append(_unit_root_note(fit))
+        texts.append(_unit_root_note(fit, "AR"))
     elif is_traded:
         texts.append(_traded_note(fit, min(ar_roots, key=lambda root: abs(1 - root)).real))
     elif any(abs(root) > 0.999 for root in ar_roots):
@@ -82,7 +83,9 @@ def _boundary_notes(fit: ArfimaFit) -> Iterator[Note]:
             "The AR part has a root on the boundary of stationarity. Remove any cycle or "
             "seasonal pattern, or use a smaller order."
         )
-    if "ma1" in fit.at_boundary:
+    if unit_roots < 0 and fit.d >= 0.5:
+        texts.append(_unit_root_note(fit, "MA"))
+    elif "ma1" in fit.at_boundary:
         texts.append(
             "The MA part has a root on the boundary of invertibility, where standard errors are "
             "unreliable. The order may be too large, or the series over-differenced."
@@ -112,14 +115,14 @@ def _note_on_d(fit: ArfimaFit, is_traded: bool) -> str:
     return ""
 
 
-def _unit_root_note(fit: ArfimaFit) -> str:
-    subject = "The AR part has a root next to the boundary at one"
+def _unit_root_note(fit: ArfimaFit, part: str) -> str:
+    subject = f"The {part} part has a root next to the boundary at one"
     if not _may_integrate(fit):
-        advice = _INTEGRATED
-        return f"{subject}, which does the work of differencing. {advice}"
+        return f"{subject}, which does the work of differencing. {_INTEGRATED}"
+    work, like = ("does", fit.d + 1) if part == "AR" else ("undoes", fit.d - 1)
     return (
-        f"{subject}, which does the work of 1 in d: the series behaves like one with d = "
-        f"{fit.d + 1:.2f} and one AR term fewer. Try that order, and rely on the interval rather "
+        f"{subject}, which {work} the work of 1 in d: the series behaves like one with d = "
+        f"{like:.2f} and one {part} term fewer. Try that order, and rely on the interval rather "
         "than on d and its standard error."
     )
 

@@ -134,8 +134,7 @@ class ArfimaFit(FittedEstimates):
 
     def to_dict(self) -> dict[str, Any]:
         """The fit and its data, but not their dates, as plain values that are ready for JSON."""
-        parts = {"solution": self._solution.to_dict(), "terms": vars_of(self._terms)}
-        return to_plain({"format": _FORMAT, "y": self._y, **parts})
+        return to_plain(self._state())
 
     @classmethod
     def from_dict(cls, plain: Mapping[str, Any], timeline: Timeline | None = None) -> ArfimaFit:
@@ -154,6 +153,11 @@ class ArfimaFit(FittedEstimates):
 
     def __repr__(self) -> str:
         return f"ArfimaFit(d={self.d:.4f}, order={self.order}, likelihood={self.likelihood!r})"
+
+    def _state(self) -> dict[str, Any]:
+        """`to_dict` with its arrays left as they are, which `from_dict` takes too."""
+        parts = {"solution": self._solution.to_dict(), "terms": vars_of(self._terms)}
+        return {"format": _FORMAT, "y": self._y, **parts}
 
     @property
     def _predictor(self) -> Predictor:

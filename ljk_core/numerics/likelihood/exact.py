@@ -20,8 +20,9 @@ from ljk_core.numerics.likelihood.regression import Regression
 from ljk_core.numerics.model.simulation import batches
 
 # The recursions get the unit innovation variance as a difference of autocovariances, and lose
-# as many digits as those have. The convolution does not, and so takes over from here.
-_WORST_CONDITION = 1e3
+# as many digits as those have. A Hessian divides that by the square of its step. The convolution
+# keeps its digits, and takes over where the two together would pass this factor.
+_WORST_LOSS = 1e11
 # The variance is infinite at d = 0.5, so a search turns to the differences a little earlier.
 _DIFFERENCED_FROM = 0.45
 
@@ -47,6 +48,9 @@ class Likelihood:
         self._constant = free * (0.5 * math.log(2 * math.pi * math.e / free))
         # What `cost` leaves out, so that its differences keep their digits at any scale.
         self.offset = free * math.log(regression.scale)
+        # The step for derivatives, a fraction of a standard error.
+        self.difference = min(1e-3, 0.1 / math.sqrt(regression.n))
+        self._worst_condition = _WORST_LOSS * self.difference**2
         self._space = np.empty(0)
 
     def cost(self, d: Array, ar: Array, ma: Array) -> Array:
@@ -96,7 +100,7 @@ class Likelihood:
         log_dets, roots = np.zeros(d.size), np.zeros((d.size, count, count))
         is_differenced = regression.observed is None and integrated[0]
         rows = regression.differences if is_differenced else regression.rows
-        if regression.observed is None and conditions.min() > _WORST_CONDITION:
+        if regression.observed is None and conditions.min() > self._worst_condition:
             log_dets += math.nan
         else:
             for part in batches(d.size, rows.size):
@@ -110,8 +114,8 @@ class Likelihood:
                     np.copyto(variances, 1.0, where=~regression.observed)
                 factors.factorise(errors, variances, log_dets[part], roots[part])
         # Zero times NaN is NaN, so this finds the failures too.
-        if not (conditions + 0 * log_dets).max() <= _WORST_CONDITION:
-            for i in np.flatnonzero(np.isnan(log_dets) | (conditions > _WORST_CONDITION)):
+        if not (conditions + 0 * log_dets).max() <= self._worst_condition:
+            for i in np.flatnonzero(np.isnan(log_dets) | (conditions > self._worst_condition)):
                 if regression.observed is None:
                     log_dets[i], roots[i] = _by_convolution(float(d[i]), ar[i], ma[i], rows)
                 elif math.isnan(log_dets[i]):

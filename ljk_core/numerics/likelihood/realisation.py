@@ -41,7 +41,7 @@ def realise(d: Array, ar: Array, ma: Array, n: int) -> Realisation:
     """The models, each with -1 < d < 0.5, for use on n values."""
     rates, constants, slopes = _quadrature(max(n, _SHORTEST_REACH))
     head = max(ar.shape[1], ma.shape[1] + 1, 2)
-    states, conditions = np.zeros((d.size, NODES + head)), np.empty(d.size)
+    states, conditions = np.empty((d.size, NODES + head)), np.empty(d.size)
     _fill(d, ar, ma, float(n), rates, constants, slopes, states, conditions)
     return Realisation(rates, states, conditions)
 
@@ -93,13 +93,11 @@ def _fill(
         # The covariances of later noise with x, the noise after the AR filter; and the tail.
         for h in range(count):
             lags[h] = 0.0
-        gain = 1.0
-        for k in range(NODES):
+        for k in range(NODES - 1):
             rate, gain = rates[k], 0.0
             for i in range(p - 1, -1, -1):
                 gain = (gain + phi[i]) * rate
-            gain = 1 / (1 - gain)
-            term, tail = shares[k] * gain, 0.0
+            term, tail = shares[k] / (1 - gain), 0.0
             for h in range(1, count + 1):
                 if h < count:
                     lags[h] += term
@@ -112,22 +110,31 @@ def _fill(
             lags[0] += phi[i] * lags[i + 1]
 
         _solve_yule_walker(phi, lags, equations)
+        # The last node is a constant, and huge beside d = 0.5. It skips the sums, in which an MA
+        # root near one would cancel it at the cost of their digits.
+        ar_gain = ma_gain = 1.0
+        for i in range(p):
+            ar_gain -= phi[i]
+        for j in range(q):
+            ma_gain += ma[row, j]
+        state[NODES - 1] = shares[NODES - 1] * ma_gain**2 / ar_gain
         for h in range(head):
+            state[NODES + h] = state[NODES - 1] / ar_gain
             for j in range(-q, q + 1):
                 state[NODES + h] += ma_lags[abs(j)] * lags[abs(h + j)]
 
         # Errors grow with the variance, and with the depth of a trough in the spectrum at zero.
-        ma_gain = 1.0
-        for j in range(q):
-            ma_gain += ma[row, j]
         trough = n ** (-2 * memory) * max(1e-4, 1e-7 * min(1 / ma_gain, n) ** 2)
         usable = 0 < lags[0] < math.inf
-        conditions[row] = max(lags[0], state[NODES], gain, trough) if usable else math.inf
+        conditions[row] = max(lags[0], state[NODES], 1 / ar_gain, trough) if usable else math.inf
 
 
 @inlined
 def _share_out(d: float, constants: Array, slopes: Array, shares: Array) -> float:
-    """Split the noise's autocovariance at lag one among the nodes, and return its variance."""
+    """Split the noise's autocovariance at lag one among the nodes.
+
+    Returns its variance without the last node's share.
+    """
     variance = math.gamma(1 - 2 * d) / math.gamma(1 - d) ** 2
     left, sine = variance * d / (1 - d), math.sin(math.pi * d)
     shares[0] = shares[NODES - 1] = 0.0
@@ -143,6 +150,9 @@ def _share_out(d: float, constants: Array, slopes: Array, shares: Array) -> floa
             break
     # What the rule misses lies in the slowest terms if d is positive, and else in the fastest.
     shares[NODES - 1 if d > 0 else 0] += left
+    variance *= (1 - 2 * d) / (1 - d)
+    for k in range(NODES - 1):
+        variance += shares[k]
     return variance
 
 

@@ -13,7 +13,7 @@ from ljk_core.data.arrays import Array
 from ljk_core.numerics.likelihood.exact import Estimates, Likelihood
 from ljk_core.numerics.likelihood.parameters import Parameters
 from ljk_core.numerics.likelihood.whittle import Spectrum
-from ljk_core.numerics.search.newton import DIFFERENCE, Minimum, distinct, minimize
+from ljk_core.numerics.search.newton import Minimum, distinct, minimize
 from ljk_core.numerics.search.screen import POOLS, Screen
 
 # A mode this far behind the best, in log-likelihood, does not catch up under polishing.
@@ -25,8 +25,6 @@ _ORDER_MARGIN = 2.5
 _INSIDE = 0.995
 # Above this lag-one autocorrelation the periodogram of the levels is mostly leakage.
 _DIFFERENCED_SCREEN = 0.875
-# With gaps no convolution stands in beside a unit root, so derivatives must bear more rounding.
-_DIFFERENCE_WITH_GAPS = 1e-3
 
 
 class ExactSearch:
@@ -49,8 +47,7 @@ class ExactSearch:
         value: float | None = None,
         to_beat: float = math.inf,
     ) -> Minimum:
-        is_complete = self.likelihood.regression.observed is None
-        difference = DIFFERENCE if is_complete else _DIFFERENCE_WITH_GAPS
+        difference = self.likelihood.difference
         return minimize(self.objective(parameters), start, value, to_beat, difference)
 
     def modes(self, parameters: Parameters, gap: float = RIVAL_GAP) -> list[Minimum]:
@@ -100,7 +97,10 @@ class ExactSearch:
         free_d, free_ar, free_ma = parameters.free
         if free_ma or free_ar > 1:
             # The exact likelihood has modes at unit roots that Whittle's lacks.
-            points += screen.boundary_points({free_d, free_d + free_ar * bool(free_ma)})
+            edges = {free_d, free_d + free_ar * bool(free_ma)}
+            if parameters.integrated and free_ar:
+                edges.add(0)
+            points += screen.boundary_points(edges)
         starts = inside(np.array(points))
         return starts, self.objective(parameters)(starts)
 

@@ -7,9 +7,10 @@ likelihood here is either vectorised or costly, and its Hessian is wanted anyway
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 from scipy.linalg.lapack import dsyev
@@ -63,38 +64,45 @@ def minimize(
     `value` is the one at the start, if known. The search gives up, unconverged, once it is
     clear that it cannot get below `to_beat`. Derivatives come from steps of `difference`.
     """
-    x, value = start, float(function(start[None])[0]) if value is None else value
-    hessian = np.full((x.size, x.size), np.nan)
-    if not x.size or not np.isfinite(value):
-        return Minimum(x, value, hessian, not x.size)
+    x, hessian = start, np.full((start.size, start.size), np.nan)
+    if not x.size:
+        return Minimum(x, float(function(x[None])[0]) if value is None else value, hessian, True)
     offsets, to_derivatives = stencil(x.size, difference)
+
+    def evaluate(point: Array, with_stencil: bool) -> tuple[float, Array | None]:
+        """A call costs more than a point, so the stencil comes along when it will be needed."""
+        if not with_stencil:
+            return float(function(point[None])[0]), None
+        values = function(np.concatenate([point[None], point + offsets]))
+        return float(values[0]), values[1:]
+
+    value, around = evaluate(x, True) if value is None else (value, None)
     for _ in range(MAX_STEPS):
-        around = function(x + offsets) - value
-        if not math.isfinite(around.sum()):
+        around = function(x + offsets) if around is None else around
+        if not math.isfinite(value + around.sum()):
             break
-        derivatives = to_derivatives @ around
+        derivatives = to_derivatives @ (around - value)
         gradient, hessian = derivatives[: x.size], derivatives[x.size :].reshape(x.size, x.size)
-        step, convex = _descent(gradient, hessian)
-        predicted = -0.5 * float(gradient @ step)
+        step, predicted, convex = _descent(gradient, hessian)
         if convex and predicted < NEGLIGIBLE_GAIN:
             return Minimum(x, value, hessian, True)
         if convex and value - _OPTIMISM * predicted > to_beat:
             break
-        for _ in range(HALVINGS):
-            gain = value - float(function((x + step)[None])[0])
-            if gain > 0:
+        for halving in range(HALVINGS):
+            trial, around = evaluate(x + step, convex and predicted >= LAST_GAIN and not halving)
+            if trial < value:
                 break
             step = step / 2
         else:
             return Minimum(x, value, hessian, predicted < LAST_GAIN)
-        x, value = x + step, value - gain
+        x, value, gain = x + step, trial, value - trial
         as_predicted = convex and predicted < LAST_GAIN and abs(gain - predicted) < 0.01 * gain
         if as_predicted or gain < NEGLIGIBLE_GAIN:
             return Minimum(x, value, hessian, True)
     return Minimum(x, value, hessian, False)
 
 
-@cache
+@lru_cache(maxsize=64)
 def stencil(size: int, difference: float = DIFFERENCE) -> tuple[Array, Array]:
     """The offsets to evaluate, and the matrix that turns the changes there into derivatives."""
     axes = np.eye(size)
@@ -113,12 +121,17 @@ def stencil(size: int, difference: float = DIFFERENCE) -> tuple[Array, Array]:
     return difference * offsets[order], np.vstack([gradient, hessian.reshape(size**2, -1)])
 
 
-def _descent(gradient: Array, hessian: Array) -> tuple[Array, bool]:
-    """A Newton step of bounded length that also leaves a saddle; and whether it is a plain one."""
+def _descent(gradient: Array, hessian: Array) -> tuple[Array, float, bool]:
+    """A Newton step of bounded length that also leaves a saddle.
+
+    Also the gain that it predicts, and whether the function is convex here.
+    """
     curvatures, directions, _ = dsyev(hessian)
-    slopes = gradient @ directions
-    moves = -slopes / np.maximum(np.abs(curvatures), np.abs(slopes) / LONGEST_STEP + 1e-12)
-    convex = bool(curvatures[0] > 0)
+    slopes, convex = (gradient @ directions).tolist(), bool(curvatures[0] > 0)
+    moves = [
+        -slope / max(abs(curvature), abs(slope) / LONGEST_STEP + 1e-12)
+        for slope, curvature in zip(slopes, curvatures.tolist(), strict=True)
+    ]
     if not convex and abs(moves[0]) < SADDLE_STEP:
-        moves[0] = np.copysign(SADDLE_STEP, moves[0])
-    return directions @ moves, convex
+        moves[0] = math.copysign(SADDLE_STEP, moves[0])
+    return directions @ moves, -0.5 * sum(map(operator.mul, slopes, moves)), convex

@@ -67,7 +67,7 @@ def test_the_recursion_equals_the_convolution_at_twenty_thousand_values(model, m
     y, arguments = model.simulate(n, seed=1), (np.empty((n, 0)), model.d, model.ar, model.ma, True)
     found = []
     for limit in (0, np.inf):
-        monkeypatch.setattr(exact, "_WORST_CONDITION", limit)
+        monkeypatch.setattr(exact, "_WORST_LOSS", limit)
         found.append(cost_as_loglik(y, *arguments))
     assert found[0] != found[1]
     assert found[0] == pytest.approx(found[1], abs=1e-4)
