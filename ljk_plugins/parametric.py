@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 
 from ljk_core import BoundaryWarning, ConvergenceWarning, Estimate, RangeWarning
-from ljk_core.toolkit import Array, Note
-from ljk_core.toolkit.likelihoods import ArfimaFit
+from ljk_core.toolkit import ArfimaFit, Array, Note
 
 # Half the 95% point of chi-squared(1): a mode this close lies in the likelihood interval.
 _RIVAL_GAP = 1.92

@@ -6,8 +6,7 @@ from collections.abc import Sequence
 from typing import Any, Literal
 
 from ljk_core import Estimate, Estimator
-from ljk_core.toolkit import Array, Timeline
-from ljk_core.toolkit.likelihoods import fit_arfima
+from ljk_core.toolkit import Array, Timeline, fit_arfima
 from ljk_plugins.parametric import report
 
 

@@ -11,17 +11,18 @@ from numpy.typing import NDArray
 
 from ljk_core import Arfima, BoundaryWarning, Estimate, Estimator
 from ljk_core.toolkit import (
+    ArfimaFit,
     Array,
     Batch,
     Note,
     arma_residuals,
     as_number,
     check_order,
+    fit_arfima,
     fractional_difference,
     progress,
     standardize,
 )
-from ljk_core.toolkit.likelihoods import ArfimaFit, fit_arfima
 from ljk_plugins.line_search import minimize_over_d
 
 _LOW, _HIGH = -1.0, 2.0

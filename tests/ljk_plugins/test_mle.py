@@ -3,6 +3,7 @@ import pytest
 from statsmodels.tools.numdiff import approx_hess
 
 import ljk_core as ljk
+from ljk_core import progress
 from ljk_core.numerics.search import newton
 from tests.support import REFERENCE, dense_loglik, series
 
@@ -122,3 +123,42 @@ def test_rival_modes_and_non_convergence_are_noted(monkeypatch):
 def test_bad_options(method, options, message):
     with pytest.raises(ljk.InputError, match=message):
         ljk.estimate(Y[:50], method, **options)
+
+
+def test_a_low_d_traded_for_a_large_root_is_noted_and_not_taken_for_integration():
+    with pytest.warns(ljk.BoundaryWarning, match="traded for a large AR root.*reml"):
+        ljk.estimate(ljk.Arfima(0.3, [0.4]).simulate(600, seed=1009), "mle", order=(1, 0))
+    rows = ljk.Arfima(0.3, [0.4]).simulate(150, 100, seed=1)
+    fits = [ljk.estimate(y, "mle", order=(1, 0)) for y in rows]
+    notes = [" ".join(fit.notes) for fit in fits]
+    assert sum("integrated" in each or "differenc" in each for each in notes) <= 2
+    low = [note for fit, note in zip(fits, notes, strict=True) if fit.d < -0.1]
+    assert len(low) > 20
+    assert all("traded" in each for each in low)
+
+
+def test_a_low_d_and_a_large_root_that_the_length_tells_apart_get_no_note():
+    y = ljk.Arfima(-0.3, [0.9]).simulate(5000, seed=1)
+    assert ljk.estimate(y, "mle", order=(1, 0)).notes == []
+
+
+def test_a_held_d_is_returned_as_given_and_costs_no_parameter():
+    free = ljk.estimate(Y, "mle", order=(1, 0))
+    held = ljk.estimate(Y, "mle", order="auto", d=free.d)
+    assert (held.d, held.options["order"], held.notes) == (free.d, (1, 0), [])
+    assert held.details["aic"] == pytest.approx(free.details["aic"] - 2, abs=1e-5)
+    assert np.isnan(held.conf_int()).all()
+
+
+def test_choosing_the_order_shows_progress_and_can_be_interrupted(monkeypatch, capsys):
+    monkeypatch.setattr(progress, "SECONDS_BEFORE_SHOWING", 0)
+    with progress.showing(True):
+        ljk.estimate(Y, "mle", order="auto")
+    assert "Orders: 1 of 9" in capsys.readouterr().err
+
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(newton, "_descent", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        ljk.estimate(Y, "mle", order="auto")

@@ -84,3 +84,11 @@ def test_prewhitening_fits_the_raw_series_as_statsmodels_does():
     assert [*fit.details["ar"], *fit.details["ma"]] == pytest.approx(expected, abs=1e-3)
     assert np.isnan(fit.std_err)
     assert fit.d == ljk.estimate(Y, "prewhitened", ar=fit.details["ar"], ma=fit.details["ma"]).d
+
+
+def test_a_batch_with_a_fitted_arma_model_equals_its_rows():
+    rows = ljk.Arfima(0.2, [0.4]).simulate(100, 5, seed=1)
+    with pytest.warns(ljk.LjkWarning, match="5 note.*biased towards zero"):
+        together = ljk.estimate_many(rows, "prewhitened", order=(1, 0), mean=0)
+    alone = [ljk.estimate(y, "prewhitened", order=(1, 0), mean=0).d for y in rows]
+    assert together == pytest.approx(alone, abs=1e-6)

@@ -117,9 +117,3 @@ class WhittleObjective:
         lags = coefficients.shape[1]
         real, imaginary = coefficients @ self._cosines[:lags], coefficients @ self._sines[:lags]
         return (1 + real) ** 2 + imaginary**2
-
-
-def whittle_modes(spectrum: Spectrum, parameters: Parameters) -> list[Minimum]:
-    from ljk_core.numerics.search import screen
-
-    return screen.whittle_modes(spectrum, parameters)

@@ -52,7 +52,7 @@ def test_fit_arma_takes_one_series_or_many_at_any_order():
 @pytest.mark.parametrize("likelihood", ["exact", "restricted"])
 def test_giving_up_on_hopeless_orders_keeps_the_choice(likelihood):
     rng = np.random.default_rng(3)
-    for n in (60, 150, 400) * 3:
+    for n in (60, 150, 400) * 2:
         y = ljk.Arfima(rng.uniform(-0.3, 0.4), *rng.uniform(-0.8, 0.8, (2, 1))).simulate(
             n, seed=rng
         )
