@@ -1,4 +1,4 @@
-"""Exact likelihood beside R's fracdiff and arfima, and the cost of calling ljk from R."""
+"""Exact likelihood beside R's fracdiff, forecast and arfima, and the cost of calling ljk from R."""
 
 from __future__ import annotations
 
@@ -15,8 +15,15 @@ from ljk_core.data.arrays import Array
 from r_bridge.installing import install
 from r_bridge.rscript import rscript, versions
 
-_FRACDIFF = "function(y) suppressWarnings(fracdiff::fracdiff(y, nar = 1))"
-_ARFIMA = "function(y) suppressMessages(arfima::arfima(y, order = c(1, 0, 0), quiet = TRUE))"
+_LENGTHS = (576, 5000, 100_000)
+# The order, R's function and its call, and for each length the number of series and the target.
+# The work depends on the series, so each case is a set of them.
+_CASES = [
+    ((1, 0), "fracdiff::fracdiff", "nar = 1", (60, 10, 2), (1.5, 1, 1)),
+    ((1, 1), "fracdiff::fracdiff", "nar = 1, nma = 1", (60, 10, 2), (4, 2, 2)),
+    ("auto", "forecast::arfima", "", (12, 3, 1), (1, 1, 0.3)),
+    ((1, 0), "arfima::arfima", "order = c(1, 0, 0), quiet = TRUE", (10, 1), (1 / 20, 1 / 20)),
+]
 _FROM_R = (
     "library(ljk, lib.loc = commandArgs(TRUE)); y <- ljk_simulate(1e6, 0.25, 0.4, seed = 1); "
     "cat(min(replicate(15, system.time(ljk_estimate(y))[[3]])))"
@@ -24,19 +31,23 @@ _FROM_R = (
 
 
 def measure() -> list[Row]:
-    # The work depends on the series, so each case is a set of them.
-    cases = [
-        ("fracdiff", _FRACDIFF, *each) for each in ((576, 40, 6), (5000, 10, 30), (100_000, 2, 15))
-    ]
-    if "arfima" in versions("arfima"):
-        cases += [("arfima", _ARFIMA, *each) for each in ((576, 10, 1 / 20), (5000, 1, 1 / 20))]
-    rows = []
-    for package, code, n, count, limit in cases:
-        series = MODEL.simulate(n, count, seed=1)
-        ours = partial(ljk.estimate_many, series, "mle", order=(1, 0))
-        ratio = time_ratio(ours, _in_r(code, series), 5 if package == "fracdiff" or n < 1000 else 1)
-        rows.append(Row(f"mle, order (1, 0), n = {n:,}", f"R's {package}", ratio, limit))
+    rows, installed = [], versions("fracdiff", "forecast", "arfima")
+    for order, function, arguments, counts, limits in _CASES:
+        if (package := function.partition(":")[0]) not in installed:
+            continue
+        code = f"function(y) suppressMessages(suppressWarnings({function}(y, {arguments})))"
+        for n, count, limit in zip(_LENGTHS, counts, limits, strict=False):
+            series = MODEL.simulate(n, count, seed=1)
+            ours = partial(_each, series, order)
+            # The slow ones need no second round: the shortest length has warmed both sides up.
+            repeats = 3 if package == "fracdiff" else int(n == _LENGTHS[0])
+            ratio = time_ratio(ours, _in_r(code.replace(", )", ")"), series), repeats)
+            rows.append(Row(f"mle, order {order}, n = {n:,}", f"R's {function}", ratio, limit))
     return [*rows, _overhead()]
+
+
+def _each(series: Array, order: Any) -> list[float]:
+    return [ljk.estimate(y, "mle", order=order).std_err for y in series]
 
 
 def _in_r(code: str, series: Array) -> Callable[[], Any]:

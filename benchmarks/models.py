@@ -1,0 +1,57 @@
+"""What the restricted likelihood, regressors, gaps and forecasts cost, beside a plain `mle`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+import ljk_core as ljk
+from benchmarks.estimators import MODEL
+from benchmarks.harness import Row, time_ratio
+from ljk_core.data.arrays import Array
+
+
+def measure() -> list[Row]:
+    return [*_restricted(), *_regressors(), *_gaps(), *_forecasts()]
+
+
+def _fits(series: Array, method: str = "mle", order: Any = (1, 0), **options: Any) -> None:
+    for y in series:
+        ljk.estimate(y, method, order=order, **options).conf_int()
+
+
+def _restricted() -> Iterator[Row]:
+    for order, n, count in (((1, 0), 576, 40), ((1, 0), 30_000, 2), ((1, 1), 576, 20)):
+        series = MODEL.simulate(n, count, seed=1)
+        ratio = time_ratio(*(partial(_fits, series, each, order) for each in ("reml", "mle")), 3)
+        yield Row(f"reml with its interval, order {order}, n = {n:,}", "mle", ratio, 4)
+
+
+def _regressors() -> Iterator[Row]:
+    for n, count in ((576, 40), (30_000, 2)):
+        series, exog = (
+            MODEL.simulate(n, count, seed=1),
+            np.random.default_rng(2).normal(size=(n, 5)),
+        )
+        ours = partial(_fits, series + exog.sum(axis=1), exog=exog)
+        ratio = time_ratio(ours, partial(_fits, series), 3)
+        yield Row(f"mle, order (1, 0), five regressors, n = {n:,}", "none", ratio, 3)
+
+
+def _gaps() -> Iterator[Row]:
+    series = MODEL.simulate(30_000, 2, seed=1)
+    holed = series.copy()
+    holed[:, 1 + np.random.default_rng(2).permutation(29_998)[:1000]] = np.nan
+    for order in ((0, 0), (1, 0)):
+        ratio = time_ratio(*(partial(_fits, each, order=order) for each in (holed, series)), 2)
+        yield Row(f"mle, order {order}, 1,000 gaps, n = 30,000", "none", ratio, 20)
+
+
+def _forecasts() -> Iterator[Row]:
+    # The quickest fit there is, which makes this the hardest case.
+    fit = partial(ljk.estimate, ljk.Arfima(0.25).simulate(10**6, seed=1), "mle")
+    ratio = time_ratio(partial(fit().forecast, 100), fit, 2)
+    yield Row("100 forecasts, order (0, 0), n = 1e6", "the fit", ratio, 1)
