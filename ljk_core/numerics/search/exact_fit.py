@@ -22,6 +22,8 @@ HOPELESS = 8.0
 RIVAL_GAP = 1.921
 # How far behind the best order another may start, plus twice the most that polishing has gained.
 _ORDER_MARGIN = 2.5
+# How far behind the best mode a point of a ridge may start.
+_RIDGE_MARGIN = 0.2
 _INSIDE = 0.995
 # Above this lag-one autocorrelation the periodogram of the levels is mostly leakage.
 _DIFFERENCED_SCREEN = 0.875
@@ -65,7 +67,7 @@ class ExactSearch:
                 found = self.polish(parameters, starts[index], float(exact[index]), best + gap)
                 if found.converged or found.value < best + gap:
                     modes = distinct([*modes, found])
-        return modes
+        return self._with_ridge(parameters, modes) if modes else modes
 
     def best(self, parameters: Parameters, to_beat: float) -> Minimum:
         """The best mode if that costs less than `to_beat`, and else the best point tried."""
@@ -84,6 +86,19 @@ class ExactSearch:
 
     def estimates(self, d: float, ar: Array, ma: Array) -> Estimates:
         return self.likelihood.estimates(d, ar, ma)
+
+    def _with_ridge(self, parameters: Parameters, modes: list[Minimum]) -> list[Minimum]:
+        """Where d and one coefficient trade off, the ridge can hold a mode that the screen lacks."""
+        if parameters.d is not None or len(parameters.names) != 2:
+            return modes
+        screen, screened = self._screened(parameters)
+        if not (starts := inside(screen.ridge_points(screened))).size:
+            return modes
+        exact = self.objective(parameters)(starts)
+        if not (lowest := float(exact.min())) < (to_beat := modes[0].value) + _RIDGE_MARGIN:
+            return modes
+        found = self.polish(parameters, starts[exact.argmin()], lowest, to_beat)
+        return distinct([*modes, found]) if found.value < to_beat - 1e-4 else modes
 
     def _screened(self, parameters: Parameters) -> tuple[Screen, list[Minimum]]:
         if parameters not in self._screens:

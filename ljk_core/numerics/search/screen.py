@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import itertools
+import math
 from collections.abc import Iterable
 from functools import cache, lru_cache
 
@@ -18,6 +19,8 @@ from ljk_core.numerics.search.newton import Minimum, distinct, minimize
 POOLS = 256
 _D_GRID = np.linspace(-1.4, 1.4, 21)
 _NEAR_END = 1.25
+# In log-likelihood, and as a share of the distance from the centre of the range of d to its end.
+_RIDGE_DEPTH, _RIDGE_DISTANCE = 2.0, 0.5
 
 
 class Screen:
@@ -55,6 +58,13 @@ class Screen:
             sign * self._points[:, each] > _NEAR_END for each in coordinates for sign in (1, -1)
         ]
         return [self._points[face][self._values[face].argmin()] for face in faces if face.any()]
+
+    def ridge_points(self, modes: list[Minimum]) -> Array:
+        """The points that are nearly as good as the best, with a d far from that of every mode."""
+        close = self._points[self._values < modes[0].value + _RIDGE_DEPTH]
+        for mode in modes:
+            close = close[np.abs(np.sin(close[:, 0]) - math.sin(mode.x[0])) > _RIDGE_DISTANCE]
+        return close
 
 
 def whittle_modes(spectrum: Spectrum, parameters: Parameters) -> list[Minimum]:
