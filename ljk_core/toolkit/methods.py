@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ljk_core.arguments import as_number
@@ -32,6 +34,10 @@ from ljk_core.plugins.entries import (
 from ljk_core.plugins.registry import registry
 from ljk_core.plugins.weight_problem import WeightProblem
 from ljk_core.results.estimate import Estimate
+
+_SHORTEST_IN_THREADS = 4096
+# The threads together work on at most so many values, in about 3 GB.
+_VALUES_IN_THREADS = 2**25
 
 
 class Method:
@@ -89,6 +95,34 @@ class Method:
             with in_context(f"In {what}"):
                 raise failure.cause from failure.cause.__cause__
 
+    def estimate_batches(
+        self, makers: Iterable[Callable[[], Array]], n: int, what: str = "a row"
+    ) -> Iterator[Array]:
+        """`estimate_rows` for the rows of n values that each of `makers` returns, in order.
+
+        Long rows are made and estimated in a thread for each core, unless the method is `serial`
+        or a bare function, or this is a worker. `makers` itself is read by the calling thread,
+        so random numbers that are drawn there do not depend on the number of cores.
+        """
+
+        def estimated(make: Callable[[], Array]) -> Array:
+            return self.estimate_rows(make(), what)
+
+        if n >= _SHORTEST_IN_THREADS and self._may_use_threads():
+            from ljk_core.threads import free_cores, in_threads
+
+            if (threads := min(free_cores(), _VALUES_IN_THREADS // n)) > 1:
+                return in_threads((partial(estimated, make) for make in makers), threads)
+        return map(estimated, makers)
+
+    def _may_use_threads(self) -> bool:
+        from ljk_core.plugins.shipping import entries_named
+
+        entries = entries_named(self.name, self.options)
+        is_registered = any(each is self._estimator for each in entries)
+        is_serial = any(each.serial for each in entries)
+        return is_registered and not is_serial and not _has_state(self.options)
+
     def coefficients(self, n: int) -> Array | None:
         """The c for which the estimate is sum(c[j - 1] log I_j), or None if it is not linear."""
         return run_coefficients(self._estimator, n, self.options)
@@ -96,6 +130,13 @@ class Method:
     def exact_mean(self, model: Arfima, n: int) -> float:
         """Its expectation for n values of a Gaussian model; an error if that has no formula."""
         return exact_mean(self._estimator, model, n, self.options)
+
+
+def _has_state(value: Any) -> bool:
+    """Whether options hold a function or a generator, which may depend on the order of calls."""
+    if isinstance(value, Mapping):
+        return any(map(_has_state, value.values()))
+    return callable(value) or isinstance(value, np.random.Generator)
 
 
 def scheme_blocks(scheme: str, n: int, m: int) -> tuple[slice, ...]:

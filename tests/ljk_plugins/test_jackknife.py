@@ -75,6 +75,7 @@ def test_weights_meet_the_constraints_and_optimal_ones_vary_least(model, n, m, s
 
 
 def test_independently_computed_weights():
+    """The constants come from a separate numpy calculation of the same minimisation."""
     fit = ljk.estimate(Y[:96], m=4, model=ljk.Arfima(0.4, [0.4]))
     assert fit.details["weights"] == pytest.approx(
         [1.0296, -0.0052, -0.0096, -0.0096, -0.0052], abs=5e-5
@@ -151,6 +152,7 @@ def test_a_bandwidth_sets_the_exponent_of_the_blocks():
     ids=str,
 )
 def test_the_constraint_follows_the_bias_order_of_the_base(options, ratio):
+    """62 / 78 is N_n l / (N_l n), with 62 ordinates of 576 values and 39 of 288."""
     fit = ljk.estimate(Y, constraint="corrected", **options)
     assert fit.details["weights"][0] == pytest.approx(1 / (1 - ratio))
 

@@ -42,7 +42,27 @@ def test_draws_start_in_the_stationary_state():
     assert np.corrcoef(draws[:, :2].T)[0, 1] == pytest.approx(1.5 / 1.6, abs=0.03)
 
 
+def test_a_linear_base_gives_what_it_gives_as_a_bare_function():
+    """The first takes the ordinates straight from the shocks; the second sees each series."""
+    for name, n in ("lpr", 97), ("gs", 600):
+        linear = ljk.estimate(Y[:n], "pfsb", base=name, draws=150)
+        bare = ljk.estimate(
+            Y[:n], "pfsb", base=lambda y, name=name: ljk.estimate(y, name).d, draws=150
+        )
+        np.testing.assert_allclose(linear.quantiles[1], bare.quantiles[1], atol=1e-10)
+
+
+@pytest.mark.parametrize(
+    ("n", "d", "std_err"), [(500, 0.7860720453, 0.1044527635), (5000, 0.5012340377, 0.0424173091)]
+)
+def test_seeded_results_are_those_of_the_first_release(n, d, std_err):
+    """The constants are what version 0.1.0 returns for this call."""
+    fit = ljk.estimate(series("campito")[:n], "pfsb", draws=200, seed=7)
+    assert (fit.d, fit.std_err) == pytest.approx((d, std_err), abs=1e-8)
+
+
 def test_bias_and_rmse_agree_with_a_separate_calculation():
+    """0.137 and 0.297 come from 600 replications of the same steps in a plain numpy script."""
     rows = ljk.Arfima(0.25, [0.4]).simulate(96, 600, seed=1)
     errors = (
         np.array([ljk.estimate(y, "pfsb", draws=200, seed=i).d for i, y in enumerate(rows)]) - 0.25

@@ -1,14 +1,12 @@
-"""The pre-filtered sieve bootstrap (Poskitt, Martin and Grose 2017)."""
+"""The method `pfsb`."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-import scipy.fft
-import scipy.linalg
 
 from ljk_core import Estimate, Estimator, InputError
 from ljk_core.toolkit import (
@@ -17,17 +15,15 @@ from ljk_core.toolkit import (
     BandRule,
     Bandwidth,
     Seed,
-    arma_residuals,
     as_generator,
     as_integer,
-    batches,
     fractional_difference,
-    progress,
     standardize,
     too_short,
     with_prefix,
 )
 from ljk_plugins.base_method import MAX_DRAWS, NameOrFunction, band_options, find_base
+from ljk_plugins.estimators.pfsb.resampling import Resampler
 
 _RULE = BandRule("pfsb")
 _SHORTEST = 16
@@ -48,6 +44,7 @@ def pfsb(
 
     With d0 the base estimate, an autoregression fitted to (1 - B)^d0 y generates series whose
     d is d0. The result is d0 - (mean of their estimates - d0), with the basic bootstrap interval.
+    A long series uses all cores, and the result is the same on any number of them.
 
     Args:
         base: The estimator to correct, by name or as a function.
@@ -74,12 +71,7 @@ def pfsb(
     filtered = fractional_difference(centred, raw.d)
     filtered -= filtered.mean()
     ar = _sieve(filtered)
-    estimates = np.concatenate(
-        [
-            method.estimate_rows(mean + scale * rows, "a bootstrap draw")
-            for rows in _resamples(filtered, ar, raw.d, draws, rng)
-        ]
-    )
+    estimates = Resampler(filtered, ar, raw.d, mean, scale).estimates(method, draws, rng)
     bias = float(estimates.mean()) - raw.d
     notes: list[str] = [with_prefix(note, f"{raw.method}: ") for note in raw.notes]
     if draws < _FEW_DRAWS:
@@ -109,32 +101,4 @@ def _sieve(filtered: Array) -> Array:
     return levinson_durbin_pacf(np.append(1, chosen))[0] if chosen.size else chosen
 
 
-def _resamples(
-    filtered: Array, ar: Array, d: float, draws: int, rng: np.random.Generator
-) -> Iterator[Array]:
-    """Batches of bootstrap series, each made by one convolution with both inverse filters."""
-    from arch.bootstrap import IIDBootstrap
-
-    n, order = filtered.size, ar.size
-    residuals = arma_residuals(filtered, ar)[order:]
-    residuals -= residuals.mean()
-    response = arma_residuals(fractional_difference(np.eye(1, n)[0], -d), ma=-ar)
-    size = scipy.fft.next_fast_len(2 * n - 1, real=True)
-    transfer = scipy.fft.rfft(response, size)
-    # A stretch of the filtered series is a start in the stationary state. It acts on the
-    # recursion like extra shocks to its first values.
-    stretches = np.lib.stride_tricks.sliding_window_view(filtered, order)[:, ::-1]
-    carry_over = scipy.linalg.hankel(ar) if order else np.empty((0, 0))
-
-    parts = list(batches(draws, n))
-    # Drawing from whole copies of the residuals gives a batch of shocks in one call.
-    pool = np.tile(residuals, math.ceil(parts[0].stop * n / residuals.size))
-    bootstrap = IIDBootstrap(pool, seed=rng)
-    for part in progress(parts, "Bootstrap batches"):
-        count = part.stop - part.start
-        shocks = pool[np.asarray(bootstrap.update_indices())[: count * n]].reshape(count, n)
-        shocks[:, :order] += stretches[rng.integers(len(stretches), size=count)] @ carry_over
-        yield scipy.fft.irfft(scipy.fft.rfft(shocks, size) * transfer, size)[:, :n]
-
-
-ESTIMATOR = Estimator("pfsb", pfsb)
+ESTIMATOR = Estimator("pfsb", pfsb, longest_in_compare=100_000)
