@@ -11,6 +11,7 @@ from scipy.linalg import cholesky, solve_triangular, toeplitz
 import ljk_core as ljk
 from tests.support import DATA
 
+# Maxima and forecasts from a separate dense calculation; tests/data/README.md has the details.
 FITTED = json.loads((DATA / "fitted_models.json").read_text())
 
 

@@ -24,6 +24,7 @@ def test_recorded_values_of_rs_arfima(name):
 
 
 def test_statas_published_fit_to_the_campito_tree_rings():
+    # The values that Stata's manual gives for its `arfima` on these data.
     fit = ljk.estimate(series("campito"), "mle")
     assert fit.d == pytest.approx(0.4468887, abs=1e-5)
     assert fit.details["loglik"] == pytest.approx(-18907.279, abs=5e-4)
@@ -162,3 +163,11 @@ def test_choosing_the_order_shows_progress_and_can_be_interrupted(monkeypatch, c
     monkeypatch.setattr(newton, "_descent", interrupt)
     with pytest.raises(KeyboardInterrupt):
         ljk.estimate(Y, "mle", order="auto")
+
+
+def test_a_mode_that_the_whittle_likelihood_lacks_is_found():
+    y = ljk.Arfima(0.1, [0.4]).simulate(100, seed=69)
+    grid = [ljk.estimate(y, "mle", order=(1, 0), d=d) for d in np.linspace(-0.49, 0.45, 20)]
+    fit = ljk.estimate(y, "mle", order=(1, 0))
+    assert fit.details["loglik"] >= max(each.details["loglik"] for each in grid)
+    assert fit.d < -0.4 < 0 < fit.details["other_modes"][0]["d"]

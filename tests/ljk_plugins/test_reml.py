@@ -65,7 +65,7 @@ def test_it_covers_where_mle_does_not():
     for method in ("mle", "reml"):
         ends = np.array([ljk.estimate(y, method, order=(1, 0)).conf_int() for y in rows])
         coverage[method] = np.mean((ends[:, 0] < 0.3) & (ends[:, 1] > 0.3))
-    assert coverage["mle"] < 0.6 < 0.9 < coverage["reml"]
+    assert coverage["mle"] < 0.6 < 0.9 < coverage["reml"] < 0.99
 
 
 @pytest.mark.parametrize("d", [-0.3, 0.5, 1.0, 1.3])

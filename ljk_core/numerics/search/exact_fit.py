@@ -88,7 +88,7 @@ class ExactSearch:
         return self.likelihood.estimates(d, ar, ma)
 
     def _with_ridge(self, parameters: Parameters, modes: list[Minimum]) -> list[Minimum]:
-        """Where d and one coefficient trade off, the ridge can hold a mode that the screen lacks."""
+        """Where d and one coefficient trade off, the ridge can hold a mode the screen lacks."""
         if parameters.d is not None or len(parameters.names) != 2:
             return modes
         screen, screened = self._screened(parameters)
