@@ -57,7 +57,7 @@ def _machine() -> str:
     names = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     software = {"Python": platform.python_version()}
     software |= {name: version(name) for name in ("numpy", "scipy", "numba", "pandas", "pyelw")}
-    software |= versions("fracdiff", "arfima")
+    software |= versions("fracdiff", "arfima", "forecast")
     listed = ", ".join(f"{name} {number}" for name, number in software.items())
     return (
         f"Measured on {os.cpu_count()} cores ({(names or [platform.machine()])[0]}) with {listed}."

@@ -21,7 +21,9 @@ def _is_real(value: Any) -> bool:
 
 def as_integer(name: str, value: Any, low: int, high: float = math.inf) -> int:
     """A whole number in [low, high]; 4.0 counts, because R and JSON write it so."""
-    whole = _is_real(value) and (isinstance(value, numbers.Integral) or float(value).is_integer())
+    whole = _is_real(value) and (
+        isinstance(value, (int, numbers.Integral)) or float(value).is_integer()
+    )
     if not whole or value < low:
         raise InputError(f"{name} must be a whole number of at least {low}, not {value!r}.")
     if value > high:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, Concatenate, ParamSpec, overload
 
 import numpy as np
 
@@ -24,9 +24,21 @@ DEFAULT_METHOD = "jackknife"
 BATCH_VALUES = 2**17
 
 Method = str | Callable[..., Any]
+P = ParamSpec("P")
 
 
-def estimate(y: Any, method: Method = DEFAULT_METHOD, **options: Any) -> Estimate:
+@overload
+def estimate(y: Any, method: str = ..., **options: Any) -> Estimate: ...
+
+
+# With a function, an editor completes and checks that function's own options.
+@overload
+def estimate(
+    y: Any, method: Callable[Concatenate[Array, P], Any], *_: P.args, **options: P.kwargs
+) -> Estimate: ...
+
+
+def estimate(y: Any, method: Method = DEFAULT_METHOD, **options: Any) -> Estimate:  # type: ignore[misc]
     """Estimate the long-memory parameter d of a series.
 
     Dated values are put in time order and missing ends are trimmed. Each of the result's notes,

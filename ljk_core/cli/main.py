@@ -10,6 +10,7 @@ import click
 import ljk_core
 from ljk_core.cli.adjust import adjust
 from ljk_core.cli.analysis import compare, diagnose, estimate
+from ljk_core.cli.forecast import forecast
 from ljk_core.cli.shell import Shell, chatter_to_stderr, json_flag, print_json
 from ljk_core.cli.simulation import simulate, study
 from ljk_core.cli.tables import rolling
@@ -40,7 +41,8 @@ def plugins(name: str | None, as_json: bool) -> None:
 
 
 @click.group(
-    cls=Shell, commands=[estimate, compare, diagnose, adjust, rolling, simulate, study, plugins]
+    cls=Shell,
+    commands=[estimate, compare, diagnose, adjust, forecast, rolling, simulate, study, plugins],
 )
 @click.version_option(ljk_core.__version__, prog_name="ljk")
 def main() -> None:

@@ -29,7 +29,6 @@ from ljk_core.numerics.model.filters import fractional_difference
 from ljk_core.numerics.model.simulation import batches
 from ljk_core.numerics.spectrum.bandwidth import ALPHA, Band, BandRule, Bandwidth
 from ljk_core.numerics.spectrum.local_whittle import local_whittle_d
-from ljk_core.numerics.spectrum.ordinate_moments import ordinate_variances
 from ljk_core.numerics.spectrum.periodogram import (
     fourier_frequencies,
     periodogram,
@@ -73,7 +72,6 @@ __all__ = [
     "fractional_difference",
     "in_context",
     "local_whittle_d",
-    "ordinate_variances",
     "periodogram",
     "progress",
     "regression_coefficients",
