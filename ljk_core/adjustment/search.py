@@ -102,13 +102,14 @@ def _rough_line(values: Array, seen: Mask) -> Array:
 
 
 def _reported(levels: list[tuple[float, Level]]) -> Level:
-    chance, plain = next(each for each in levels if not each[1].sizes.size)
-    if chance >= _REPORT_BELOW:
-        return plain
-    near = [
-        level for chance, level in levels if chance >= _NEAR * levels[0][0] and level.sizes.size
-    ]
-    return min(near, key=lambda level: level.sizes.size)
+    # Shifts too small to date can stand in for a trend or a shift, but cannot be taken off.
+    chances = np.array([p * (lv.background.share_unaided() if lv.dates else 1) for p, lv in levels])
+    terms = np.array([level.sizes.size for _, level in levels])
+    if chances[terms == 0].sum() >= _REPORT_BELOW * chances.sum():
+        return levels[terms.argmin()][1]
+    chances[terms == 0] = 0
+    near = np.flatnonzero(chances >= _NEAR * chances.max())
+    return levels[min(near, key=lambda i: (terms[i], -chances[i]))][1]
 
 
 def _same(change: Array, level: Level, background: Background) -> bool:

@@ -46,6 +46,11 @@ class Background:
         """The probability of each d of the family's grid."""
         return np.bincount(self.family.cells[self.models], self.masses, self.family.grid.size)
 
+    def share_unaided(self) -> float:
+        """The evidence of a model with shifts, as a share, were small ones no likelier for that."""
+        with_none, with_some = (each[self.models] for each in self.family.log_priors)
+        return float(self.masses @ np.exp(with_none - with_some))
+
     @property
     def weights(self) -> Array:
         """One over the spectrum, at every coefficient."""

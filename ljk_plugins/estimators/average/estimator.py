@@ -28,7 +28,7 @@ def average(y: Array) -> Estimate:
         notes.append(
             Note(f"{text} {cause} the cause; the method robust allows for those.", RangeWarning)
         )
-    fields = posterior_fields(edges, masses, weights, differences=differences)
+    fields = posterior_fields(edges, masses, weights, "short-memory model", differences=differences)
     return Estimate(d, notes=notes, **fields)
 
 

@@ -16,7 +16,7 @@ _MODELS_SHOWN = 5
 
 
 def posterior_fields(
-    edges: Array, masses: Array, weights: dict[str, float], **details: Any
+    edges: Array, masses: Array, weights: dict[str, float], heading: str, **details: Any
 ) -> dict[str, Any]:
     """The fields of an Estimate, but for d and the notes. `weights` are the models'."""
     d = centres(edges)
@@ -27,7 +27,7 @@ def posterior_fields(
     return {
         "std_err": math.sqrt(masses @ spread),
         "details": {"posterior": cells, "model_weights": weights, **details},
-        "table": {"short-memory model": shown, "weight": [weights[each] for each in shown]},
+        "table": {heading: shown, "weight": [weights[each] for each in shown]},
         "quantiles": (np.concatenate([[0], np.cumsum(masses)]), edges),
     }
 

@@ -55,7 +55,7 @@ def robust(y: Array, *, timeline: Timeline) -> Estimate:
             f"{chances['noise']:.0%}). d is that of the memory under the noise."
         )
     fields = posterior_fields(
-        edges, masses, mixture.weights, terms=found.terms, probabilities=chances
+        edges, masses, mixture.weights, "model", terms=found.terms, probabilities=chances
     )
     return Estimate(d, notes=notes, remarks=remarks, **fields)
 

@@ -15,7 +15,7 @@ from ljk_plugins.estimators.average.posterior import centres, posterior
 from ljk_plugins.estimators.average.report import arma_weights
 from ljk_plugins.estimators.robust.models import Added, Arma
 
-NOISE, WANDER = "added white noise", "undated level shifts"
+NOISE, WANDER = "added white noise", "small level shifts"
 # The grids are this much coarser than `average`'s, and more so for an unlikely version.
 _SLACK = 3.0
 # Gaps cost the slow waves little and the fast ones much: the information on d falls by about
