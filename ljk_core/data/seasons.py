@@ -79,7 +79,7 @@ def _harmonics(values: Array, phase: Array, period: float) -> Array:
 
     tables = (np.column_stack([design(part), values[part]]) for part in parts)
     products = np.sum([each.T @ each for each in tables], axis=0)
-    fitted = np.linalg.lstsq(products[:-1, :-1], products[:-1, -1])[0]
+    fitted = np.linalg.lstsq(products[:-1, :-1], products[:-1, -1], rcond=None)[0]
     amplitudes = 2 * np.abs(scipy.fft.rfft(values - waves(fitted))) / values.size
     around = np.round(orders * values.size / period).astype(int)[:, None] + _NEIGHBOURS
     background = np.median(amplitudes[np.clip(around, 1, amplitudes.size - 1)], axis=1)
