@@ -1,0 +1,1 @@
+"""The estimators that regress a statistic of windows on their size, both in logarithms."""

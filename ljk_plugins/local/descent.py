@@ -1,0 +1,72 @@
+"""Newton's method within bounds, for many small problems at once."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ljk_core.toolkit import Array
+
+Derivatives: TypeAlias = tuple[Array, Array, Array]
+
+_MOST_STEPS = 200
+# What is left after a last step this short is about its square.
+_LAST_STEP = 3e-4
+# As a share of the range of each coordinate.
+_LONGEST_STEP = 0.1
+
+
+def descend(
+    derivatives: Callable[[Array, NDArray[np.intp]], Derivatives],
+    start: Array,
+    low: Array,
+    high: Array,
+) -> tuple[Array, Array]:
+    """The minimum downhill from each row of `start`, and the value one short step before it.
+
+    `derivatives(points, rows)` gives the values, gradients and Hessians of the problems `rows`.
+    """
+    found, rows = start.copy(), np.arange(len(start))
+    at = start
+    value, gradient, hessian = derivatives(at, rows)
+    step = _newton_step(at, gradient, hessian, low, high)
+    lowest = value.copy()
+    for _ in range(_MOST_STEPS):
+        trial = np.minimum(np.maximum(at + step, low), high)
+        found[rows], lowest[rows] = trial, value
+        # A step that was cut short by a bound says nothing of convergence.
+        going = ((np.abs(step) > _LAST_STEP) | (trial != at + step)).any(axis=1)
+        if not going.all():
+            if not going.any():
+                break
+            rows, at, trial, step, value = (each[going] for each in (rows, at, trial, step, value))
+        reached, gradient, hessian = derivatives(trial, rows)
+        is_lower = reached < value
+        at, value = np.where(is_lower[:, None], trial, at), np.minimum(reached, value)
+        onward = _newton_step(trial, gradient, hessian, low, high)
+        step = np.where(is_lower[:, None], onward, step / 3)
+    return found, lowest
+
+
+def _newton_step(at: Array, gradient: Array, hessian: Array, low: Array, high: Array) -> Array:
+    """It ends at the first bound that it meets, and holds a coordinate that presses on one."""
+    free = np.where(gradient > 0, at > low, at < high)
+    for _ in range(at.shape[1]):
+        step = _downhill(gradient * free, hessian * (free[:, None] & free[..., None])) * free
+        room = np.where(step > 0, high - at, at - low)
+        if not (blocked := (room == 0) & (step != 0)).any():
+            break
+        free &= ~blocked
+    # A little past the bound, so that rounding cannot leave the point just short of it.
+    longest = np.minimum(room + 1e-12, _LONGEST_STEP * (high - low))
+    return step / np.maximum((np.abs(step) / longest).max(axis=1), 1)[:, None]
+
+
+def _downhill(gradient: Array, hessian: Array) -> Array:
+    """Newton's step, with negative curvature taken as positive."""
+    curvatures, axes = np.linalg.eigh(hessian)
+    along = np.vecdot(axes, gradient[..., None], axis=1) / (np.abs(curvatures) + 1e-12)
+    return -np.vecdot(axes, along[:, None])

@@ -1,0 +1,125 @@
+"""The local Whittle likelihood of a spectrum f^(-2d) + sum(size_k shape_k(f)), with sizes >= 0.
+
+A point is (d, log(1 + size_1), ...). Those logarithms straighten the valley along which a
+larger size is traded for another d.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+
+import numpy as np
+from scipy.special import ndtr
+
+from ljk_core.toolkit import Array
+from ljk_plugins.local.descent import Derivatives, descend
+
+_POOLS = 40
+# The points along each axis of the starting grid, for one shape and for two.
+_GRID_POINTS = {1: 36, 2: 16}
+# A point of the grid this far off in d, and this close in log-likelihood, is followed too.
+_RIVAL_DISTANCE, _RIVAL_MARGIN, _TIE = 0.2, 0.5, 1e-5
+
+
+@dataclass(frozen=True, eq=False)
+class Mixture:
+    """`shapes` has a row for each term; `low` and `high` bound a point."""
+
+    log_frequencies: Array
+    shapes: Array
+    low: Array
+    high: Array
+
+    def fit(self, ordinates: Array) -> Array:
+        """The best point for each row. A grid finds the valley, as there can be several."""
+        edges, points, inverses, mean_logs = self._grid
+        pooled = np.add.reduceat(ordinates, edges, axis=1)
+        values = ordinates.shape[1] * (np.log(pooled @ inverses) + mean_logs)
+        best = points[values.argmin(axis=1)]
+        far = np.where(np.abs(points[:, 0] - best[:, :1]) > _RIVAL_DISTANCE, values, np.inf)
+        rivalled = np.flatnonzero(far.min(axis=1) < values.min(axis=1) + _RIVAL_MARGIN)
+        starts = np.concatenate([best, points[far[rivalled].argmin(axis=1)]])
+        each = np.concatenate([ordinates, ordinates[rivalled]])
+        found, reached = descend(
+            lambda at, rows: self._derivatives(at, each[rows]), starts, self.low, self.high
+        )
+        wins = reached[len(best) :] < reached[rivalled] - _TIE
+        found[rivalled[wins]] = found[len(best) :][wins]
+        return found[: len(best)]
+
+    def std_err(self, points: Array) -> Array:
+        """That of d, from the information at each point.
+
+        Estimating a size adds variance, but not when the estimate stops at zero. So the variances
+        with and without each term are averaged, by how far its size lies from zero.
+        """
+        scores = self._scores(points)[1]
+        scores -= scores.mean(axis=-1, keepdims=True)
+        identity = np.eye(points.shape[1])
+        information = scores @ scores.mT * (1 + 1e-12 * identity)
+        free = np.array([(True, *each) for each in product((False, True), repeat=len(self.shapes))])
+        covariances = np.linalg.inv(
+            np.where(free[:, None] & free[..., None], information[:, None], identity)
+        )
+        spreads = np.sqrt(covariances[:, -1].diagonal(axis1=1, axis2=2)[:, 1:])
+        shares = _censored_variance(points[:, 1:] / spreads)[:, None]
+        weights = np.where(free[:, 1:], shares, 1 - shares).prod(axis=-1)
+        return np.sqrt(np.vecdot(weights, covariances[..., 0, 0]))
+
+    def last_share(self, points: Array) -> Array:
+        """The first term's share of the spectrum at the highest frequency."""
+        terms = np.expm1(points[:, 1:]) * self.shapes[:, -1]
+        return terms[:, 0] / (np.exp(points[:, 0] * self._slopes[-1]) + terms.sum(axis=1))
+
+    def _scores(self, points: Array) -> tuple[Array, Array]:
+        """The spectrum at each point, and the gradient of its logarithm."""
+        scores = np.empty((*points.shape, self.log_frequencies.size))
+        power = np.exp(points[:, :1] * self._slopes)
+        spectrum = power + np.expm1(points[:, 1:]) @ self.shapes
+        np.multiply(power, self._slopes, out=scores[:, 0])
+        np.multiply(np.exp(points[:, 1:, None]), self.shapes, out=scores[:, 1:])
+        scores /= spectrum[:, None]
+        return spectrum, scores
+
+    def _derivatives(self, points: Array, ordinates: Array) -> Derivatives:
+        """Of log mean(I / g) + mean(log g), times the number of ordinates."""
+        spectrum, scores = self._scores(points)
+        ratios, count = ordinates / spectrum, ordinates.shape[1]
+        scale = ratios.sum(axis=1, keepdims=True) / count
+        ratios /= scale
+        value = count * np.log(scale[:, 0]) + np.log(spectrum).sum(axis=1)
+        weighted = scores * ratios[:, None]
+        shortfall = scores - weighted
+        gradient, through_scale = shortfall.sum(axis=-1), weighted.sum(axis=-1, keepdims=True)
+        hessian = (weighted - shortfall) @ scores.mT - through_scale * through_scale.mT / count
+        # The spectrum's own second derivatives: no two coordinates meet in it.
+        own = gradient.copy()
+        own[:, 0] = shortfall[:, 0] @ self._slopes
+        hessian.reshape(len(points), -1)[:, :: points.shape[1] + 1] += own
+        return value, gradient, hessian
+
+    @cached_property
+    def _slopes(self) -> Array:
+        return -2 * self.log_frequencies
+
+    @cached_property
+    def _grid(self) -> tuple[np.ndarray, Array, Array, Array]:
+        """Neighbouring ordinates are pooled, so the grid costs the same for any bandwidth."""
+        count = self.log_frequencies.size
+        edges = np.unique(np.geomspace(1, count + 1, _POOLS + 1)[:-1].astype(int)) - 1
+        sizes = np.diff(edges, append=count)
+        slopes = np.add.reduceat(self._slopes, edges) / sizes
+        shapes = np.exp(np.add.reduceat(np.log(self.shapes), edges, axis=1) / sizes)
+        axes = np.linspace(self.low, self.high, _GRID_POINTS[len(shapes)]).T
+        points = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, len(axes))
+        spectra = np.exp(points[:, :1] * slopes) + np.expm1(points[:, 1:]) @ shapes
+        return edges, points, (1 / spectra).T.copy(), np.log(spectra) @ sizes / count
+
+
+def _censored_variance(distance: Array) -> Array:
+    """The variance of max(Z, -distance) for a standard normal Z."""
+    density, tail = np.exp(-(distance**2) / 2) / np.sqrt(2 * np.pi), ndtr(-distance)
+    mean = density - distance * tail
+    return 1 - tail - mean * (distance + mean)
