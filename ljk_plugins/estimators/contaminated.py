@@ -26,12 +26,15 @@ _ALPHA = 0.8
 _LOWEST, _LOWEST_WITH_NOISE, _HIGHEST = -0.99, 0.01, 0.99
 _LARGEST_RATIO = {"shift_ratio": 1e4, "noise_ratio": 1e6}
 _REACH = 0.75
+# Noise alone fits any d with a faint enough signal, so the signal must pass a test at 5%.
+_LEAST_GAIN = 1.92
 
 
 def local_whittle_noise(y: Array, alpha: float = _ALPHA, bandwidth: Bandwidth = None) -> Estimate:
     """Local Whittle for memory under added noise, as in volatility (Hurvich, Moulines, Soulier).
 
     The spectrum is proportional to f^(-2d) + noise_ratio, and d lies between 0.01 and 0.99.
+    It is 0.01, with a note, if no other value fits significantly better.
 
     Args:
         alpha: The lowest n^alpha frequencies are used.
@@ -50,7 +53,7 @@ def hou_perron(
     Args:
         alpha: The lowest n^alpha frequencies are used. With short memory, 0.6 has less bias.
         bandwidth: Their number, in place of alpha; or "auto" for Hurvich and Deo's choice.
-        noise: Also allow for added white noise. d is then at least 0.01.
+        noise: Also allow for added white noise. d is then bounded as in `local_whittle_noise`.
     """
     return _with_shifts(noise).estimate(y, alpha, bandwidth)
 
@@ -112,9 +115,9 @@ _SHIFTS = _Model.of("hou_perron", "shift_ratio")
 _BOTH = _Model.of("hou_perron with noise", "shift_ratio", "noise_ratio")
 
 _NO_MEMORY = Note(
-    f"d is at the boundary of the range searched, {_LOWEST_WITH_NOISE}: there is no long memory "
-    "to tell from the noise, and no standard error. Use a method without noise, such as "
-    "local_whittle.",
+    f"d is at the boundary of its range, {_LOWEST_WITH_NOISE}, and has no standard error: no "
+    "other d fits significantly better, so no long memory can be told from the noise. Use a "
+    "method without noise, such as local_whittle, or a longer series.",
     BoundaryWarning,
 )
 _AT_LOWEST = Note(
@@ -148,10 +151,10 @@ def _mixture(n: int, count: int, terms: tuple[str, ...]) -> tuple[Mixture, Array
     spectra = {"shift_ratio": 1 / (n * frequencies**2), "noise_ratio": np.ones(count)}
     shapes = np.array([spectra[each] for each in terms])
     units = shapes[:, 0]
-    low = [_LOWEST_WITH_NOISE if "noise_ratio" in terms else _LOWEST] + [0] * len(terms)
-    high = [_HIGHEST, *np.log1p(units * [_LARGEST_RATIO[each] for each in terms])]
-    mixture = Mixture(np.log(frequencies), shapes / units[:, None], np.array(low), np.array(high))
-    return mixture, units
+    lowest, gain = (_LOWEST_WITH_NOISE, _LEAST_GAIN) if "noise_ratio" in terms else (_LOWEST, 0)
+    low = np.array([lowest] + [0] * len(terms))
+    high = np.append(_HIGHEST, np.log1p(units * [_LARGEST_RATIO[each] for each in terms]))
+    return Mixture(np.log(frequencies), shapes / units[:, None], low, high, gain), units
 
 
 def _std_err(mixture: Mixture, points: Array) -> Array:

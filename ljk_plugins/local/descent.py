@@ -61,7 +61,7 @@ def _newton_step(at: Array, gradient: Array, hessian: Array, low: Array, high: A
             break
         free &= ~blocked
     # A little past the bound, so that rounding cannot leave the point just short of it.
-    longest = np.minimum(room + 1e-12, _LONGEST_STEP * (high - low))
+    longest = np.minimum(room, _LONGEST_STEP * (high - low)) + 1e-12
     return step / np.maximum((np.abs(step) / longest).max(axis=1), 1)[:, None]
 
 

@@ -25,12 +25,16 @@ _RIVAL_DISTANCE, _RIVAL_MARGIN, _TIE = 0.2, 0.5, 1e-5
 
 @dataclass(frozen=True, eq=False)
 class Mixture:
-    """`shapes` has a row for each term; `low` and `high` bound a point."""
+    """`shapes` has a row for each term; `low` and `high` bound a point.
+
+    d stays at its lowest unless leaving it gains more than `least_gain` in log-likelihood.
+    """
 
     log_frequencies: Array
     shapes: Array
     low: Array
     high: Array
+    least_gain: float = 0
 
     def fit(self, ordinates: Array) -> Array:
         """The best point for each row. A grid finds the valley, as there can be several."""
@@ -42,12 +46,23 @@ class Mixture:
         rivalled = np.flatnonzero(far.min(axis=1) < values.min(axis=1) + _RIVAL_MARGIN)
         starts = np.concatenate([best, points[far[rivalled].argmin(axis=1)]])
         each = np.concatenate([ordinates, ordinates[rivalled]])
-        found, reached = descend(
-            lambda at, rows: self._derivatives(at, each[rows]), starts, self.low, self.high
-        )
-        wins = reached[len(best) :] < reached[rivalled] - _TIE
-        found[rivalled[wins]] = found[len(best) :][wins]
-        return found[: len(best)]
+        found, reached = self._descend(each, starts, self.high)
+        is_better = reached[len(best) :] < reached[rivalled] - _TIE
+        winners = np.arange(len(best))
+        winners[rivalled[is_better]] = len(best) + np.flatnonzero(is_better)
+        found, reached = found[winners], reached[winners]
+        if self.least_gain:
+            lowest = np.where(points[:, 0] == self.low[0], values, np.inf)
+            gains = lowest.min(axis=1) - values.min(axis=1)
+            weak = np.flatnonzero((gains < 3 * self.least_gain) & (found[:, 0] > self.low[0]))
+            if weak.size:
+                high = np.append(self.low[0], self.high[1:])
+                held, value = self._descend(
+                    ordinates[weak], points[lowest[weak].argmin(axis=1)], high
+                )
+                suffices = value < reached[weak] + self.least_gain
+                found[weak[suffices]] = held[suffices]
+        return found
 
     def std_err(self, points: Array) -> Array:
         """That of d, from the information at each point.
@@ -72,6 +87,11 @@ class Mixture:
         """The first term's share of the spectrum at the highest frequency."""
         terms = np.expm1(points[:, 1:]) * self.shapes[:, -1]
         return terms[:, 0] / (np.exp(points[:, 0] * self._slopes[-1]) + terms.sum(axis=1))
+
+    def _descend(self, ordinates: Array, starts: Array, high: Array) -> tuple[Array, Array]:
+        return descend(
+            lambda at, rows: self._derivatives(at, ordinates[rows]), starts, self.low, high
+        )
 
     def _scores(self, points: Array) -> tuple[Array, Array]:
         """The spectrum at each point, and the gradient of its logarithm."""

@@ -66,10 +66,11 @@ class Fluctuation:
         squares = np.column_stack([self._mean_square(profile, size) for size in sizes])
         is_flat = squares <= (_NO_FLUCTUATION * np.abs(profile).max(axis=1, keepdims=True)) ** 2
         if is_flat.any():
+            size = sizes[is_flat.any(axis=0).argmax()]
             raise InputError(
-                f"Nothing is left after detrending windows of {sizes[is_flat.any(axis=0).argmax()]} "
-                "values, so d is undefined: the series is constant or a polynomial in each of "
-                "them. Check that it is not a column of dates, or use larger windows."
+                f"Nothing is left after detrending windows of {size} values, so d is undefined: "
+                "the series is constant or a polynomial in each of them. Check that it is not a "
+                "column of dates, or use larger windows."
             )
         return np.log(squares) / 2
 
