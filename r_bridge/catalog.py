@@ -12,6 +12,14 @@ def ljk_estimators() -> list[Estimator]:
         Estimator(
             "r.fracdiff", fracdiff, bias_order=1, parametric=True, serial=True, in_compare=False
         ),
-        Estimator("r.arfima", arfima, bias_order=1, parametric=True, serial=True, in_compare=False),
+        Estimator(
+            "r.arfima",
+            arfima,
+            bias_order=1,
+            parametric=True,
+            serial=True,
+            in_compare=False,
+            dated=True,
+        ),
         Estimator("r.fdGPH", fd_gph, serial=True, in_compare=False),
     ]

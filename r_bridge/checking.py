@@ -4,124 +4,110 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, replace
+from dataclasses import replace
 from typing import Any
 
-from ljk_core import Estimate, PluginError
-from ljk_core.arguments import as_order
+import numpy as np
+
+from ljk_core import Estimate, InputError, PluginError
+from ljk_core.arguments import as_integer, as_order
 from ljk_core.data.arrays import Array
+from ljk_core.data.series import TimeSeries
 from ljk_core.data.sources import complete_series
 from ljk_core.estimation import Method, estimate_quietly
-from ljk_core.results.estimate import to_plain
-from ljk_core.results.text import format_table, wrap
+from ljk_core.results.fitted_parts import future_exog
 from r_bridge import verdicts
+from r_bridge.embedded.estimators import arfima_with_forecasts
 from r_bridge.embedded.session import RUnavailable
-from r_bridge.verdicts import DISAGREE, NOT_CHECKED, Check, Referee
+from r_bridge.model_verdicts import against_coefficients, against_forecasts
+from r_bridge.report import Crosscheck
+from r_bridge.verdicts import NOT_CHECKED, Check, Referee
 
-
-@dataclass(frozen=True, repr=False)
-class Crosscheck:
-    """What `crosscheck` found. Printing it gives the report.
-
-    Each of `checks` has `ours` and `theirs` (the methods), `d_ours`, `d_theirs`, `loglik_ours`
-    and `loglik_theirs` (the exact log-likelihood at each estimate), `verdict` and `explanation`.
-    """
-
-    n: int
-    order: tuple[int, int]
-    checks: list[Check]
-
-    @property
-    def verdict(self) -> str:
-        """Overall: "disagree" if any pair does, "not checked" if none was, else "agree"."""
-        found = {check.verdict for check in self.checks}
-        if DISAGREE in found:
-            return DISAGREE
-        return NOT_CHECKED if found == {NOT_CHECKED} else verdicts.AGREE
-
-    @property
-    def ok(self) -> bool:
-        """Something was checked, and nothing disagrees."""
-        return self.verdict == verdicts.AGREE
-
-    def summary(self) -> str:
-        """The report as text."""
-        headings = {
-            "ours": "ljk",
-            "theirs": "R",
-            "d_ours": "d, ljk",
-            "d_theirs": "d, R",
-            "loglik_ours": "loglik, ljk",
-            "loglik_theirs": "loglik, R",
-            "verdict": "verdict",
-        }
-        columns = {
-            title: [getattr(each, key) for each in self.checks] for key, title in headings.items()
-        }
-        checked = sum(check.verdict != NOT_CHECKED for check in self.checks)
-        outcome = {
-            verdicts.AGREE: "no disagreement",
-            DISAGREE: "DISAGREEMENT",
-            NOT_CHECKED: "nothing was checked",
-        }
-        return "\n\n".join(
-            [
-                f"Cross-check against R, n = {self.n}, order {self.order}",
-                format_table(columns, 2),
-                "\n".join(wrap(f"- {each.theirs}: {each.explanation}") for each in self.checks),
-                wrap(
-                    f"Log-likelihoods are exact, at each estimate. Tolerances: "
-                    f"d {verdicts.D_TOLERANCE:g} ({verdicts.LPR_TOLERANCE:g} for lpr), "
-                    f"log-likelihood {verdicts.LOGLIK_TOLERANCE:g}."
-                ),
-                f"Result: {outcome[self.verdict]} ({checked} of {len(self.checks)} checked).",
-            ]
-        )
-
-    def to_dict(self) -> dict[str, Any]:
-        """Plain values, ready for JSON."""
-        tolerances = {
-            "d": verdicts.D_TOLERANCE,
-            "lpr": verdicts.LPR_TOLERANCE,
-            "loglik": verdicts.LOGLIK_TOLERANCE,
-        }
-        return to_plain(
-            {"verdict": self.verdict, "ok": self.ok, **asdict(self), "tolerances": tolerances}
-        )
-
-    def __repr__(self) -> str:
-        return self.summary()
+_LONGEST_FOR_FORECASTS, _MOST_STEPS = 10_000, 1000
 
 
 def crosscheck(
-    y: Any, order: tuple[int, int] = (0, 0), *, mle: Method = "mle", lpr: Method = "lpr"
+    y: Any,
+    order: tuple[int, int] = (0, 0),
+    *,
+    mle: Method = "mle",
+    lpr: Method = "lpr",
+    exog: Any = None,
+    steps: int = 0,
+    future: Any = None,
 ) -> Crosscheck:
     """Set ljk's MLE beside R's arfima and fracdiff, and its LPR beside fdGPH.
 
-    `mle` and `lpr` name the methods on ljk's side, so your own implementation can stand in.
-    One for `mle` takes `order` and gives `ar` and `ma` in its details.
+    Args:
+        y: A series without gaps, since R's packages take none.
+        order: The numbers (p, q) of AR and MA coefficients.
+        mle, lpr: The methods on ljk's side, so that your own can stand in. One for `mle` takes
+            `order` and gives `ar` and `ma` in its details. With regressors it also takes `exog`,
+            and gives `mean` and `coefficients`.
+        exog: Regressors, whose coefficients are then compared too. fracdiff takes none, and is
+            left out.
+        steps: How many forecasts to compare, with their standard errors.
+        future: The regressors for those steps. By default they stay at their last values.
     """
-    series, order = complete_series(y).values, as_order(order)
-    fit = estimate_quietly(series.copy(), mle, {"order": order})
-    regression, referee = estimate_quietly(series.copy(), lpr, {}), Referee(series)
-    checks = [
-        _check(series, fit, "r.arfima", {"order": order}, referee.against_exact),
-        _check(series, fit, "r.fracdiff", {"order": order}, referee.against_approximate),
-        _check(series, regression, "r.fdGPH", {}, verdicts.against_formula),
-    ]
-    return Crosscheck(series.size, order, checks)
+    dated, order = complete_series(y), as_order(order)
+    series, steps = dated.values, as_integer("steps", steps, 0, _MOST_STEPS)
+    if steps and series.size > _LONGEST_FOR_FORECASTS:
+        raise InputError(
+            f"R's arfima forecasts with an n-by-n matrix, so forecasts are compared on at most "
+            f"{_LONGEST_FOR_FORECASTS:,} values. Use a part of the series, or leave steps out."
+        )
+    regressors, names = (None, []) if exog is None else dated.timeline.align(exog)
+    options: dict[str, Any] = {"order": order}
+    if regressors is not None:
+        options["exog"] = dict(zip(names, regressors.T, strict=True))
+    fit, regression = estimate_quietly(series, mle, options), estimate_quietly(series, lpr, {})
+    ahead = _future(dated, regressors, names, steps, future)
+    referee = Referee(series, regressors)
+
+    def with_arfima() -> list[Check]:
+        theirs = arfima_with_forecasts(series, order, regressors, names, steps, ahead)
+        theirs = replace(theirs, method="r.arfima")
+        checks = [_noting(referee.against_exact(fit, theirs), theirs)]
+        if names:
+            checks.append(against_coefficients(referee, fit, theirs, names))
+        if steps:
+            checks.append(against_forecasts(series, regressors, fit, theirs, ahead))
+        return checks
+
+    def with_fracdiff() -> list[Check]:
+        theirs = estimate_quietly(series, "r.fracdiff", {"order": order})
+        return [_noting(referee.against_approximate(fit, theirs), theirs)]
+
+    def with_fdgph() -> list[Check]:
+        return [verdicts.against_formula(regression, estimate_quietly(series, "r.fdGPH", {}))]
+
+    parts = ["r.arfima", *["r.arfima coefficients"] * bool(names)]
+    checks = _attempt(with_arfima, fit, parts + ["r.arfima forecasts"] * bool(steps))
+    checks += [] if names else _attempt(with_fracdiff, fit, ["r.fracdiff"])
+    return Crosscheck(series.size, order, checks + _attempt(with_fdgph, regression, ["r.fdGPH"]))
 
 
-def _check(
-    y: Array,
-    ours: Estimate,
-    method: str,
-    options: dict[str, Any],
-    judge: Callable[[Estimate, Estimate], Check],
-) -> Check:
-    try:
-        theirs = estimate_quietly(y.copy(), method, options)
-    except (RUnavailable, PluginError) as error:
-        return Check(ours.method, method, ours.d, math.nan, NOT_CHECKED, str(error))
-    check = judge(ours, theirs)
+def _future(
+    series: TimeSeries, exog: Array | None, names: list[str], steps: int, future: Any
+) -> Array | None:
+    if future is None:
+        return None if exog is None or not steps else np.tile(exog[-1], (steps, 1))
+    if exog is None or not steps:
+        raise InputError("future holds the regressors of forecasts, so give exog and steps too.")
+    labels, is_dated = series.timeline.following(steps), series.timeline._times is not None
+    return np.array(future_exog(future, tuple(names), labels, is_dated)).T
+
+
+def _noting(check: Check, theirs: Estimate) -> Check:
     return replace(check, explanation=" ".join([check.explanation, *theirs.notes]))
+
+
+def _attempt(compare: Callable[[], list[Check]], ours: Estimate, names: list[str]) -> list[Check]:
+    try:
+        return compare()
+    except (RUnavailable, PluginError) as error:
+        reasons = [str(error), *["As above."] * (len(names) - 1)]
+        return [
+            Check(ours.method, name, ours.d, math.nan, NOT_CHECKED, reason)
+            for name, reason in zip(names, reasons, strict=True)
+        ]

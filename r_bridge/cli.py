@@ -5,16 +5,20 @@ from __future__ import annotations
 import json
 import sys
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from ljk_core.cli.options import parse_value
 from ljk_core.cli.shell import Shell, chatter_to_stderr, json_flag, print_json
-from ljk_core.cli.source import series_source
+from ljk_core.cli.source import regression_source
 from ljk_core.data.series import TimeSeries
 from r_bridge import checking, installing
 from r_bridge.doctor import examine
 from r_bridge.verdicts import DISAGREE
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @click.group(cls=Shell)
@@ -47,16 +51,33 @@ def install(library: Path | None) -> None:
 
 
 @main.command()
-@series_source
+@regression_source
 @click.option("--order", default="0,0", metavar="P,Q", help="The AR and MA orders.")
+@click.option("--steps", default=0, metavar="H", help="Compare this many forecasts too.")
 @json_flag
-def crosscheck(series: TimeSeries, source_name: str, order: str, as_json: bool) -> None:
-    """Compare ljk's estimates with R's fracdiff and arfima.
+def crosscheck(
+    series: TimeSeries,
+    source_name: str,
+    exog: pd.DataFrame | None,
+    future: pd.DataFrame | None,
+    order: str,
+    steps: int,
+    as_json: bool,
+) -> None:
+    """Compare ljk's estimates, regression coefficients and forecasts with R's.
 
     Exits 1 on a real disagreement, and 2 if nothing could be checked.
     """
+    # Any values serve to compare forecasts, so dates play no part.
+    ahead = (
+        None
+        if future is None or future.empty or not steps
+        else future.reset_index(drop=True)[:steps]
+    )
     with chatter_to_stderr():
-        result = checking.crosscheck(series, parse_value(order))
+        result = checking.crosscheck(
+            series, parse_value(order), exog=exog, steps=steps, future=ahead
+        )
     if as_json:
         print_json(result.to_dict())
     else:

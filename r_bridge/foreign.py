@@ -37,7 +37,10 @@ def as_estimator(
     """`formals` are the R function's arguments after the series, with their defaults."""
 
     def estimator(y: Array, /, **options: Any) -> Any:
-        result = call(y, options)
+        given = {
+            key: each for key, each in options.items() if not _stands_for(each, formals.get(key))
+        }
+        result = call(y, given)
         if not isinstance(result, Mapping) or "d" not in result:
             return result
         notes = result.get("notes") or []
@@ -53,6 +56,11 @@ def as_estimator(
         parameters.append(kinds("_others", kinds.VAR_KEYWORD))
     estimator.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     return in_r(estimator, name)
+
+
+def _stands_for(value: Any, default: Any) -> bool:
+    """A rerun with a fit's options hands back the text that only describes a default of R's."""
+    return value is default and isinstance(default, str | Opaque)
 
 
 def in_r(function: Callable[..., Any], name: str) -> Callable[..., Any]:

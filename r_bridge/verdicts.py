@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -21,6 +22,7 @@ AGREE, DISAGREE, NOT_CHECKED = "agree", "disagree", "not checked"
 LOWER_MODE = "R stopped at a lower mode"
 STOPPED_SHORT = "R stopped short"
 APPROXIMATE = "fracdiff is approximate"
+OTHER_ESTIMATE = "R has another estimate"
 OUT_OF_RANGE = "R left ljk's range"
 
 
@@ -34,6 +36,7 @@ class Check:
     explanation: str
     loglik_ours: float = math.nan
     loglik_theirs: float = math.nan
+    values: dict[str, list[Any]] | None = None
 
 
 def against_formula(ours: Estimate, theirs: Estimate) -> Check:
@@ -44,14 +47,13 @@ def against_formula(ours: Estimate, theirs: Estimate) -> Check:
 
 
 class Referee:
-    def __init__(self, y: Array) -> None:
-        self._y = y
+    def __init__(self, y: Array, exog: Array | None = None) -> None:
+        self._y, self._exog = y, exog
 
     def against_exact(self, ours: Estimate, theirs: Estimate) -> Check:
         # Every other verdict trusts ljk's likelihood, so first hold that against R's own.
-        gap = self._loglik(theirs, theirs.details["mean"]) - theirs.details["loglik"]
-        root = largest_inverse_root(ar_polynomial(theirs.details["ar"]))
-        if abs(gap) > LOGLIK_TOLERANCE and root < _ACCURATE_ROOT_IN_R:
+        gap = self.loglik(theirs, as_given=True) - theirs.details["loglik"]
+        if abs(gap) > LOGLIK_TOLERANCE and is_accurate_in_r(theirs):
             explanation = f"At R's own estimate the two log-likelihoods differ by {gap:.2g}."
             return self._check(ours, theirs, DISAGREE, explanation)
         return self._check(ours, theirs, *self._judge(ours, theirs, STOPPED_SHORT))
@@ -60,11 +62,11 @@ class Referee:
         return self._check(ours, theirs, *self._judge(ours, theirs, APPROXIMATE))
 
     def _check(self, ours: Estimate, theirs: Estimate, verdict: str, explanation: str) -> Check:
-        logliks = self._loglik(ours), self._loglik(theirs)
+        logliks = self.loglik(ours), self.loglik(theirs)
         return Check(ours.method, theirs.method, ours.d, theirs.d, verdict, explanation, *logliks)
 
     def _judge(self, ours: Estimate, theirs: Estimate, same_mode: str) -> tuple[str, str]:
-        best, lead = self._loglik(ours), self._loglik(ours) - self._loglik(theirs)
+        best, lead = self.loglik(ours), self.loglik(ours) - self.loglik(theirs)
         if math.isnan(best):
             return DISAGREE, "ljk's estimate is not a stationary, invertible model."
         if math.isnan(lead):
@@ -77,7 +79,7 @@ class Referee:
             return AGREE, f"The estimates of d differ by {abs(ours.d - theirs.d):.1e}."
         if lead <= LOGLIK_TOLERANCE and same_mode != APPROXIMATE:
             return AGREE, "The likelihood is equally high at both estimates."
-        summit = climb_from(self._y, theirs.d, *_lags(theirs))
+        summit = climb_from(self._y, theirs.d, *_lags(theirs), exog=self._exog)
         if summit > best + LOGLIK_TOLERANCE:
             return (
                 DISAGREE,
@@ -94,12 +96,25 @@ class Referee:
             "and climbing the exact likelihood from it leads to ljk's.",
         )
 
-    def _loglik(self, fit: Estimate, mean: float | None = None) -> float:
-        """At the best variance, and at the best mean unless one is given."""
+    def loglik(self, fit: Estimate, *, as_given: bool = False) -> float:
+        """At the best variance, and at the best mean and coefficients or else at the fit's."""
         ar, ma = _lags(fit)
         if not (-1 < fit.d < 0.5 and is_stationary(ar) and is_stationary(-ma)):
             return math.nan
-        return loglik_at(self._y, fit.d, ar, ma, mean)
+        if not as_given:
+            return loglik_at(self._y, fit.d, ar, ma, exog=self._exog)
+        mean, *slopes = coefficients_of(fit)
+        explained = 0.0 if self._exog is None else self._exog @ slopes
+        return loglik_at(self._y - explained, fit.d, ar, ma, mean)
+
+
+def coefficients_of(fit: Estimate) -> Array:
+    """The mean, then the regressors'."""
+    return np.array([fit.details["mean"], *fit.details.get("coefficients", {}).values()], float)
+
+
+def is_accurate_in_r(fit: Estimate) -> bool:
+    return largest_inverse_root(ar_polynomial(fit.details["ar"])) < _ACCURATE_ROOT_IN_R
 
 
 def _lags(fit: Estimate) -> tuple[Array, Array]:

@@ -10,6 +10,7 @@ import numpy as np
 from ljk_core import BoundaryWarning, ConvergenceWarning, Estimate, PluginError
 from ljk_core.arguments import as_integer
 from ljk_core.data.arrays import Array
+from ljk_core.data.timeline import Timeline
 from ljk_core.errors import Note
 from ljk_core.numerics.spectrum.bandwidth import ALPHA, BandRule, Bandwidth
 from ljk_core.toolkit.likelihoods import check_order
@@ -80,18 +81,53 @@ def _is_at(d: float, bound: float) -> bool:
     return abs(d - bound) < 1e-3
 
 
-def arfima(y: Array, order: tuple[int, int] = (0, 0)) -> Estimate:
-    """R's arfima::arfima, exact likelihood from its default start."""
+def arfima(
+    y: Array, order: tuple[int, int] = (0, 0), exog: Any = None, *, timeline: Timeline | None = None
+) -> Estimate:
+    """R's arfima::arfima, exact likelihood from its default start.
+
+    Args:
+        order: The numbers (p, q) of AR and MA coefficients.
+        exog: Regressors, one in each column; matched by index, or else by position.
+    """
+    values, names = (None, []) if exog is None else (timeline or Timeline(y.size)).align(exog)
+    return arfima_with_forecasts(y, order, values, names)
+
+
+def arfima_with_forecasts(
+    y: Array,
+    order: tuple[int, int],
+    exog: Array | None,
+    names: list[str],
+    steps: int = 0,
+    future: Array | None = None,
+) -> Estimate:
     p, q = check_order(order, y.size)
-    fit, notes = run_package("arfima", "fit_arfima", y, p, q)
+    if exog is not None:
+        from ljk_core.numerics.likelihood.regression import Regression
+        from ljk_core.numerics.likelihood.terms import Terms
+
+        # These refuse missing and collinear regressors by name, at which R would fail obscurely.
+        named = dict(zip(names, exog.T, strict=True))
+        Regression(y, Terms.from_options(y, Timeline(y.size), None, exog=named))
+    fit, notes = run_package("arfima", "fit_arfima", y, p, q, exog, steps, future)
     d, std_err = fit.pop("d"), fit.pop("std_err")
     is_valid = isinstance(std_err, int | float) and 0 <= std_err < math.inf
-    std_err = std_err if is_valid else math.nan
-    return Estimate(d, std_err, options={"order": (p, q)}, details=_details(fit), notes=notes)
+    fit["coefficients"] = dict(zip(names, _vector(fit["coefficients"]).tolist(), strict=True))
+    fit["coefficient_std_errs"] = _vector(fit["coefficient_std_errs"])
+    return Estimate(
+        d,
+        std_err if is_valid else math.nan,
+        options={"order": (p, q)},
+        details=_details(fit),
+        notes=notes,
+    )
 
 
 def _details(fit: dict[str, Any]) -> dict[str, Any]:
-    return fit | {
-        name: np.array([] if fit[name] is None else fit[name], float, ndmin=1)
-        for name in ("ar", "ma")
-    }
+    return fit | {name: _vector(fit[name]) for name in ("ar", "ma")}
+
+
+def _vector(value: Any) -> Array:
+    """R has no vector of length one, and leaves out an empty one."""
+    return np.array([] if value is None else value, float, ndmin=1)

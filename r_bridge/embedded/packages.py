@@ -8,7 +8,6 @@ from typing import Any
 
 from r_bridge.embedded.session import RUnavailable, adapter, call, outcome
 from r_bridge.embedded.values import from_r
-from r_bridge.rscript import install_command
 
 # `(adapter, arguments) -> (value, error, warnings)`. Besides being needless there, rpy2 lets go
 # of Python's lock while R runs, and R's garbage collector then crashes in reticulate 1.28.
@@ -18,6 +17,8 @@ HOST: ContextVar[Callable[[str, tuple[Any, ...]], Any] | None] = ContextVar("hos
 def run_package(package: str, name: str, *arguments: Any) -> tuple[Any, list[str]]:
     """What the function `name` of adapters.R returns, and R's warnings."""
     if not _run("has_package", package, package)[0]:
+        from r_bridge.rscript import install_command
+
         raise RUnavailable(
             f"The R package {package} is not installed. Run: {install_command(package)}"
         )

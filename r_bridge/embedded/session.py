@@ -8,7 +8,6 @@ from importlib.resources import files
 from typing import Any
 
 from ljk_core import LjkError, PluginError
-from r_bridge.doctor import rpy2_remedy
 from r_bridge.embedded.values import from_r, to_list, to_r
 from r_bridge.foreign import require_main_thread
 from r_bridge.interrupts import handlers_restored, interruptible
@@ -28,6 +27,8 @@ def _rinterface() -> Any:
             rinterface.initr()
     # A build of rpy2 that does not suit this R fails with cffi's error, not an ImportError.
     except Exception as error:
+        from r_bridge.doctor import rpy2_remedy
+
         raise RUnavailable(
             f"Cannot start R through rpy2 ({type(error).__name__}: {error}). {rpy2_remedy()}"
         ) from error

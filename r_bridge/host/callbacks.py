@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+import ljk_core
 from ljk_core import LjkError, PluginError, WeightProblem
 from r_bridge.embedded.session import adapters_source
 from r_bridge.foreign import as_estimator, in_r, require_main_thread
@@ -53,6 +54,13 @@ class Callbacks:
                 self._problems.pop()
 
         return in_r(weights, name)
+
+    def register(self, kind: str, name: str, key: str, formals: Any, settings: Any) -> None:
+        if kind == "estimator":
+            function = self.estimator(key, formals or {}, name)
+        else:
+            function = getattr(self, kind)(key, name)
+        getattr(ljk_core, f"register_{kind}")(name, function, serial=True, **settings or {})
 
     def problem_part(self, name: str) -> Any:
         """The covariance or the model, when a running solver first asks for it."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ast
 import re
+from typing import Any
 
 _FUNCTIONS = ("adjust", "compare", "diagnose", "estimate", "estimate_each", "rolling", "transform")
 _CONSTANTS = {True: "TRUE", False: "FALSE", None: "NULL"}
@@ -12,6 +13,7 @@ _PHRASES = {
     "a bundled name or a dict": "a bundled name or a list",
     "a list of numbers": "a vector of numbers",
     "(NaN)": "(NA)",
+    "(NaN or masked)": "(NA)",
     "`ljk plugins`": "ljk_plugins()",
     "estimate_each": "ljk_estimate_each",
 }
@@ -21,12 +23,14 @@ _START = re.compile(
     r"""(?P<quoted>(?<!\w)'[^']*'(?!\w)|"[^"]*")"""
     rf"|(?P<call>(?<![\w.])(?:(?:ljk\.)?(?:{'|'.join(_FUNCTIONS)})|Arfima|fit\.forecast)\()"
     r"|(?P<detail>(?:fit\.)?details\[['\"](?P<name>\w+)['\"]\])"
+    r"|(?P<indices>\bat index \d+(?:, \d+)*)"
+    r"|(?P<flag>--[a-z-]+(?: \S+)? \((?P<keyword>[a-z_]+=[^()]*)\))"
     r"|(?P<field>\bfit\.(?=[a-z]))"
     r"|(?P<option>(?<![\w.-])[a-z_]+=(?!=))"
     r"|(?P<example>(?:\bsuch as|\bas in|, not|\breturned) (?=[\[({]|None\b|True\b|False\b))"
     rf"|(?P<phrase>{'|'.join(map(re.escape, _PHRASES))})"
 )
-_VALUE_END = re.compile(r"""[\])}'"]|\b(?:None|True|False)\b|\d(?![\de]|\.\d)""")
+_VALUE_END = re.compile(r"""\)(?:\.[a-z_]+)?|[\]}'"]|\b(?:None|True|False)\b|\d(?![\de]|\.\d)""")
 _LONGEST_CODE = 200
 
 
@@ -41,10 +45,19 @@ def in_r_syntax(message: str) -> str:
     return "".join([*pieces, ours[at:], *from_r])
 
 
+def r_literal(value: Any) -> str:
+    return _in_r(ast.parse(repr(value), mode="eval").body)
+
+
 def _translated(found: re.Match[str]) -> tuple[str, int]:
     """What replaces the match and any code that it opens, and where the message goes on."""
     if found["detail"]:
         return f"fit$details${found['name']}", found.end()
+    if found["indices"]:
+        positions = (str(int(each) + 1) for each in re.findall(r"\d+", found[0]))
+        return f"at position {', '.join(positions)}", found.end()
+    if found["flag"]:
+        return in_r_syntax(found["keyword"]).removeprefix("transform = "), found.end()
     if found["field"]:
         return "fit$", found.end()
     if found["phrase"]:

@@ -40,7 +40,11 @@ def _read(data: bytes | bytearray, at: int) -> tuple[Any, int]:
             return None, at
         return data[at : at + length].decode(errors="replace"), at + length
     if kind == _NUMBERS:
-        return np.frombuffer(data, float, length, at), at + 8 * length
+        values = np.frombuffer(data, float, length, at)
+        # R's NA is a signalling NaN, at which numpy's arithmetic would warn.
+        if np.count_nonzero(missing := np.isnan(values)):
+            values = np.where(missing, np.nan, values)
+        return values, at + 8 * length
     if kind == _FLAGS:
         return [*map(bool, struct.unpack_from(f"={length}i", data, at))], at + 4 * length
     items = []

@@ -16,6 +16,7 @@ import numpy as np
 from ljk_core.results.estimate import to_plain
 from r_bridge.foreign import Opaque
 from r_bridge.host import serialized
+from r_bridge.host.tables import Table
 
 _NUMBER = (float, int, np.integer, np.floating)
 _FLAG = (bool, np.bool_)
@@ -61,6 +62,10 @@ class Wire:
             case "array":
                 shape = [int(each) for each in parts[1]]
                 return np.require(parts[0], requirements="A").reshape(shape, order="F")
+            case "table":
+                return Table.from_packet(*parts)
+            case "frame":
+                return Table.from_packet(*parts).to_pandas()
             case "list":
                 return [self._decode(each) for each in parts[0]]
             case "record":

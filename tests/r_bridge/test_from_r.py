@@ -3,14 +3,16 @@ import os
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import psutil
 
 import ljk_core as ljk
+from r_bridge.host.hints import in_r_syntax
 from r_bridge.rscript import run_program
 from tests.support import BUILT_IN, ROOT, series
 
 SOURCE = ROOT / "r_bridge" / "ljk"
-SUGGESTED = ("testthat", "generics", "zoo")
+SUGGESTED = ("testthat", "generics", "zoo", "xts", "forecast")
 
 
 def test_r_cmd_check_passes_as_cran_with_no_python(needs, tmp_path, monkeypatch):
@@ -75,16 +77,65 @@ def test_every_method_gives_the_same_bits_as_in_python(rscript, tmp_path):
     ]
 
 
-def test_loading_starts_no_python_and_saved_results_need_none(rscript):
-    rscript('saveRDS(ljk::ljk_estimate(Nile, "average"), "fit.rds")')
+def test_checks_are_those_of_python_for_every_method(rscript, tmp_path):
+    y = series("fi_pos")[:200] + 3 * (np.arange(200) > 80)
+    y.tofile(tmp_path / "y")
+    cases = [(f'"{method}"', method, {}) for method in BUILT_IN] + [
+        (
+            "m = 3, model = c(d = 0.2, ar = 0.1)",
+            "jackknife",
+            {"m": 3, "model": ljk.Arfima(0.2, [0.1])},
+        ),
+        (
+            '"mle", ar = 0.2, exog = sin(1:200)',
+            "mle",
+            {"ar": 0.2, "exog": np.sin(np.arange(1, 201))},
+        ),
+    ]
+    calls = ", ".join(f"ljk_estimate(y, {each[0]})" for each in cases)
+    output = rscript(f"""
+        library(ljk)
+        y <- ts(readBin("y", "double", 200), 1801)
+        for (fit in list({calls})) writeLines(paste(fit$checks$message, collapse = " "))
+    """)
+    dated = pd.Series(y, range(1801, 2001))
+    fits = [ljk.estimate(dated, method, **options) for _, method, options in cases]
+    expected = [" ".join(in_r_syntax(each.message) for each in fit.checks) for fit in fits]
+    assert output.splitlines() == expected
+    assert "1882" in expected[0]
+
+
+def test_a_saved_fit_starts_no_python_and_prints_without_any(rscript, tmp_path):
+    rscript('saveRDS(lapply(c("average", "reml"), ljk::ljk_estimate, x = Nile), "fits.rds")')
+    code = """
+        library(ljk)
+        fits <- readRDS("fits.rds")
+        print(fits[[1]]); print(summary(fits[[1]])); print(confint(fits[[1]], level = 0.8))
+        cat(confint(fits[[2]], all = TRUE), AIC(fits[[2]]), residuals(fits[[2]]))
+        cat(reticulate::py_available())
+    """
+    with_python, without = rscript(code), rscript(code, RETICULATE_PYTHON="/bin/false")
+    assert with_python.count("Check (shift)") == without.count("checks were not run") == 2
+    for output in (with_python, without):
+        assert "10 %" in output
+        assert output.endswith("FALSE")
+    forecast = rscript('library(ljk); cat(predict(readRDS("fits.rds")[[2]])$pred)')
+    assert 700 < float(forecast) < 900
+
+
+def test_long_work_shows_progress_and_workers_give_the_same_rows(rscript):
     output = rscript("""
         library(ljk)
-        fit <- readRDS("fit.rds")
-        print(fit); print(summary(fit)); print(confint(fit, level = 0.8))
-        cat(reticulate::py_available())
+        y <- ljk_example()
+        cat(identical(ljk_rolling(y, 600, "lpr", jobs = 2), ljk_rolling(y, 600, "lpr")))
+        reticulate::py_run_string("import ljk_core.progress as p; p.SECONDS_BEFORE_SHOWING = 0")
+        for (wanted in c(FALSE, TRUE)) {
+          options(ljk.progress = wanted)
+          shown <- reticulate::py_capture_output(table <- ljk_rolling(y, 600, "lpr"))
+          cat("", grepl("Windows: 64 of 64", shown))
+        }
     """)
-    assert "10 %" in output
-    assert output.endswith("FALSE")
+    assert output == "TRUE FALSE TRUE"
 
 
 def test_rs_own_packages_are_reached_without_rpy2(rscript, needs):

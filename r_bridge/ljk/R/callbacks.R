@@ -76,8 +76,8 @@ solver_callback <- function(fn) {
   function(parts) {
     problem <- list2env(parts[names(parts) != "starts"])
     problem$blocks <- lapply(parts$starts, seq, length.out = parts$block_length)
-    delayedAssign("covariance", request("problem_part", "covariance"), assign.env = problem)
-    delayedAssign("model", request("problem_part", "model"), assign.env = problem)
+    delayedAssign("covariance", request("callbacks.problem_part", "covariance"), assign.env = problem)
+    delayedAssign("model", request("callbacks.problem_part", "model"), assign.env = problem)
     fn(problem)
   }
 }

@@ -1,6 +1,8 @@
 #' Estimate the long-memory parameter d
 #'
-#' @param x A numeric vector, a `ts` or `zoo` series, or a matrix or data frame with one column.
+#' @param x A numeric vector; a `ts`, `zoo` or `xts` series; or a data frame or matrix with one
+#'   column of numbers and perhaps one of dates. Dated values are put in time order, and missing
+#'   ends are trimmed, each with a warning.
 #' @param method A name from [ljk_plugins()], or a function of the series.
 #' @param ... The method's options, such as `scheme = "moving_block"`, `order = c(1, 0)`,
 #'   `ar = 0.4`, `bandwidth = "auto"` or `model = list(d = 0.25, ar = 0.4)`. [ljk_plugins()]
@@ -9,8 +11,14 @@
 #' @param m The jackknife's number of blocks. It is an option like the others, named here
 #'   because R would otherwise take it for `method`.
 #' @return A list of the class `ljk_estimate`, with `d`, `std_err` (`NA` where none is valid),
-#'   `method`, `n`, `options`, `details`, `notes` and the `series`. It holds nothing of Python's,
-#'   so it can be saved. See [ljk_estimate_methods] and [plot.ljk_estimate()].
+#'   `hurst`, `method`, `n`, `options`, `details`, `notes`, `remarks` and the values of the
+#'   `series`. It holds nothing of Python's, so it can be saved. See [ljk_estimate_methods],
+#'   [ljk_fitted_model] and [plot.ljk_estimate()].
+#' @section Checks:
+#' `fit$checks` is a data frame with the `kind` and `message` of each thing in the series that
+#' makes the estimate doubtful, such as a season or a level shift. The search runs when you ask for
+#' it or print the fit, so a loop of estimates does not pay for it. Where no Python has ljk, a saved
+#' fit still prints, and says that it is unchecked.
 #' @examplesIf ljk:::python_is_at_hand()
 #' nile <- ljk_example("nile")
 #' fit <- ljk_estimate(nile)
@@ -19,14 +27,25 @@
 #' ljk_estimate(nile, "mle", order = c(1, 0))$details$ar
 #' @export
 ljk_estimate <- function(x, method = "jackknife", ..., m) {
-  series <- as_series(x)
-  options <- as_options(c(list(...), if (!missing(m)) list(m = m)), method)
-  fit <- request("estimate", series_packet(series), method, options)
+  estimate_with(x, method, c(list(...), if (!missing(m)) list(m = m)))
+}
+
+estimate_with <- function(x, method, options) {
+  fit <- request("estimates.estimate", data_packet(x), method, as_options(options, method))
   fit$n <- as.integer(fit$n)
   fit$notes <- as.character(fit$notes)
-  fit$series <- series
-  structure(fit, class = "ljk_estimate")
+  fit$remarks <- as.character(fit$remarks)
+  if (is.null(fit$series)) fit$series <- as.double(x)
+  if (!is.null(fit$terms)) fit$details$terms <- as_terms(fit$terms, x)
+  fit$input <- list(x = if (!identical(x, fit$series)) x, column = fit$column, method = method, options = options)
+  fit[c("terms", "column")] <- NULL
+  if (!is.null(fit$fitted_model)) fit <- with_model(fit, x)
+  class(fit) <- "ljk_estimate"
+  fit
 }
+
+# The data as they were given. A plain vector is stored once, as the series.
+data_of <- function(fit) if (is.null(fit$input$x)) fit$series else fit$input$x
 
 #' Estimate d by several methods
 #'
@@ -35,8 +54,8 @@ ljk_estimate <- function(x, method = "jackknife", ..., m) {
 #'   `list(J4 = list(method = "jackknife", m = 4))`. By default, all but those that call R's
 #'   own packages.
 #' @param ... Options; each goes to the methods that have it.
-#' @return A data frame with `method`, `d`, `std_err`, the 95% interval `low` to `high`, and
-#'   `notes`. [plot()] draws the intervals, and `generics::tidy()` gives broom's column names.
+#' @return A data frame with `method`, `d`, `std_err`, the 95% interval `low` to `high`,
+#'   `notes` and `checks`. [plot()] draws the intervals, and `generics::tidy()` gives broom's column names.
 #' @examplesIf ljk:::python_is_at_hand()
 #' table <- ljk_compare(ljk_example("nile"), c("lpr", "jackknife", "average"))
 #' table
@@ -49,26 +68,12 @@ ljk_compare <- function(x, methods = NULL, ..., m) {
       if (is.list(own)) as_options(own, if (is.null(own[["method"]])) label else own[["method"]]) else own
     })
   }
-  columns <- request("compare", series_packet(as_series(x)), methods, options)
+  columns <- request("estimates.compare", data_packet(x), methods, options)
   structure(as.data.frame(columns), class = c("ljk_comparison", "data.frame"))
 }
 
 #' @export
-print.ljk_comparison <- function(x, digits = 3, ...) {
-  # The notes were raised as warnings, and are too long for a table.
-  print(as.data.frame(x)[setdiff(names(x), "notes")], digits = digits, ...)
-  invisible(x)
-}
-
-#' @exportS3Method generics::tidy
-tidy.ljk_comparison <- function(x, conf.int = TRUE, conf.level = 0.95, ...) {
-  if (conf.int && !isTRUE(all.equal(conf.level, 0.95))) {
-    abort("A comparison holds 95% intervals only. For another level, tidy each ljk_estimate().")
-  }
-  tidied <- data.frame(method = x$method, term = "d", estimate = x$d, std.error = x$std_err)
-  if (conf.int) tidied[c("conf.low", "conf.high")] <- list(x$low, x$high)
-  tidied
-}
+print.ljk_comparison <- function(x, digits = 3, ...) print_table(x, digits, ...)
 
 #' Check for what would mislead an estimate of d
 #'
@@ -79,7 +84,7 @@ tidy.ljk_comparison <- function(x, conf.int = TRUE, conf.level = 0.95, ...) {
 #' @param method The semi-parametric method to follow across bandwidths.
 #' @param alpha,bandwidth The band that is searched for seasonal peaks; by default `alpha = 0.65`.
 #' @return A list of the class `ljk_diagnosis`, with `findings`, `bandwidths`, `qu`, `adf`,
-#'   `kpss`, `seasonal_peaks` and `notes`. [plot()] draws d against the bandwidth.
+#'   `kpss`, `seasonal_peaks`, `checks` and `notes`. [plot()] draws d against the bandwidth.
 #' @examplesIf ljk:::python_is_at_hand()
 #' diagnosis <- ljk_diagnose(ljk_example("nile"))
 #' diagnosis
@@ -87,10 +92,11 @@ tidy.ljk_comparison <- function(x, conf.int = TRUE, conf.level = 0.95, ...) {
 #' @export
 ljk_diagnose <- function(x, method = "local_whittle", alpha = NULL, bandwidth = NULL) {
   band <- Filter(Negate(is.null), list(alpha = alpha, bandwidth = bandwidth))
-  diagnosis <- request("diagnose", series_packet(as_series(x)), method, band)
+  diagnosis <- request("estimates.diagnose", data_packet(x), method, band)
   diagnosis$bandwidths <- as.data.frame(diagnosis$bandwidths)
   diagnosis$notes <- as.character(diagnosis$notes)
   diagnosis$seasonal_peaks <- as.list(diagnosis$seasonal_peaks)
+  diagnosis$checks <- as_findings(diagnosis$checks)
   structure(diagnosis, class = "ljk_diagnosis")
 }
 

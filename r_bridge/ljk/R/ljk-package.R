@@ -11,7 +11,7 @@
 #'
 #' @section Signs:
 #' Signs follow [stats::arima()]. The packages fracdiff and arfima negate `ma`.
-#' @importFrom stats coef confint nobs vcov
+#' @importFrom stats coef confint fitted logLik nobs predict residuals simulate update vcov
 #' @keywords internal
 "_PACKAGE"
 

@@ -1,13 +1,17 @@
 #' Methods for an estimate of d
 #'
-#' None of these needs Python.
+#' All work on a saved fit without Python, except `update()`, and a `"reml"` interval at a level
+#' other than 0.95. `print()` and `summary()` also show the checks that [ljk_estimate()] describes.
 #'
-#' @param x,object A result of [ljk_estimate()].
+#' @param x,object A result of [ljk_estimate()]. In `update()`, `x` is another series.
 #' @param digits The number of decimals to print.
 #' @param level,conf.level The level of the interval.
 #' @param conf.int Whether to include the interval.
-#' @param parm Only `"d"` or 1.
-#' @param row.names,optional,... Passed on or ignored, as for the generic.
+#' @param parm Parameters, by name or number. All but `"d"` need a [fitted model][ljk_fitted_model].
+#' @param all Whether to give every parameter of a fitted model, and not d alone.
+#' @param method,m As in [ljk_estimate()]. `update()` keeps the data, method and options that it is
+#'   not given, and drops an option that is set to `NULL`.
+#' @param row.names,optional,... For `update()`, options. Otherwise ignored.
 #' @return As for each generic; `generics::tidy()` gives broom's column names.
 #' @examplesIf ljk:::python_is_at_hand()
 #' fit <- ljk_estimate(ljk_example("nile"), "average")
@@ -22,15 +26,18 @@ print.ljk_estimate <- function(x, digits = 4, ...) {
   shown <- sprintf("%.*f", as.integer(if (is.null(digits)) 4 else digits), c(x$d, x$std_err, confint(x)))
   cat(sprintf("Long-memory parameter by %s, n = %d\n", x$method, x$n))
   cat(sprintf("d = %s, standard error %s, 95%% interval [%s, %s]\n", shown[1], shown[2], shown[3], shown[4]))
-  for (note in x$notes) writeLines(strwrap(paste("Note:", note), exdent = 2))
+  say(c(x$remarks, sprintf("Note: %s", x$notes)))
+  say(checks_text(x))
   invisible(x)
 }
 
 #' @rdname ljk_estimate_methods
 #' @export
-summary.ljk_estimate <- function(object, ...) {
-  coefficients <- cbind(Estimate = coef(object), `Std. Error` = object$std_err, confint(object))
-  structure(list(coefficients = coefficients, text = object$summary), class = "summary.ljk_estimate")
+summary.ljk_estimate <- function(object, all = FALSE, ...) {
+  coefficients <- cbind(Estimate = coef(object, all), `Std. Error` = std_errs_of(object, all), confint(object, all = all))
+  checks <- strwrap(checks_text(object), 89, exdent = 2)
+  text <- paste(c(object$summary, if (length(checks)) c("", checks)), collapse = "\n")
+  structure(list(coefficients = coefficients, text = text), class = "summary.ljk_estimate")
 }
 
 #' @export
@@ -41,30 +48,54 @@ print.summary.ljk_estimate <- function(x, ...) {
 
 #' @rdname ljk_estimate_methods
 #' @export
-coef.ljk_estimate <- function(object, ...) c(d = object$d)
+coef.ljk_estimate <- function(object, all = FALSE, ...) {
+  if (wants_all(object, all)) object$params else c(d = object$d)
+}
 
 #' @rdname ljk_estimate_methods
 #' @export
-vcov.ljk_estimate <- function(object, ...) matrix(object$std_err^2, dimnames = list("d", "d"))
+vcov.ljk_estimate <- function(object, all = FALSE, ...) {
+  if (wants_all(object, all)) object$cov_params else matrix(object$std_err^2, dimnames = list("d", "d"))
+}
+
+std_errs_of <- function(fit, all) unname(c(fit$std_err, if (all) fit$fitted_model$std_errs[-1]))
+
+wants_all <- function(fit, all) {
+  if (!isTRUE(all) && !isFALSE(all)) abort("`all` must be TRUE or FALSE.")
+  all && !is.null(model_of(fit, "other parameters"))
+}
 
 #' @rdname ljk_estimate_methods
 #' @export
-nobs.ljk_estimate <- function(object, ...) object$n
+nobs.ljk_estimate <- function(object, ...) {
+  if (is.null(object$fitted_model)) object$n else as.integer(object$fitted_model$nobs)
+}
 
 #' @rdname ljk_estimate_methods
 #' @export
-confint.ljk_estimate <- function(object, parm = "d", level = 0.95, ...) {
-  if (!all(parm %in% c("d", 1))) abort("The only parameter is \"d\"; to set the level, write level = .")
+confint.ljk_estimate <- function(object, parm = "d", level = 0.95, all = FALSE, ...) {
+  estimates <- coef(object, all = !is.null(object$fitted_model))
+  if (wants_all(object, all) && missing(parm)) parm <- names(estimates)
+  rows <- if (is.numeric(parm)) match(parm, seq_along(estimates)) else match(parm, names(estimates))
+  if (anyNA(rows)) {
+    abort("`parm` must be among ", toString(dQuote(names(estimates), FALSE)), "; to set the level, write level = .")
+  }
+  check_level(level)
+  tails <- c(1 - level, 1 + level) / 2
+  ends <- estimates + outer(std_errs_of(object, TRUE), stats::qnorm(tails))
+  if (1 %in% rows && !is.null(object$fitted_model$interval)) {
+    ends[1, ] <- if (level == 0.95) object$fitted_model$interval else request("models.interval", state_of(object), level)
+  } else if (!is.null(object$quantiles)) {
+    ends[1, ] <- stats::approx(object$quantiles[[1]], object$quantiles[[2]], tails, rule = 2, ties = "ordered")$y
+  }
+  dimnames(ends) <- list(names(estimates), paste(format(100 * tails, trim = TRUE), "%"))
+  ends[rows, , drop = FALSE]
+}
+
+check_level <- function(level) {
   if (!is.numeric(level) || length(level) != 1 || !isTRUE(level > 0 && level < 1)) {
     abort("`level` must be one number between 0 and 1, such as 0.95.")
   }
-  tails <- c(1 - level, 1 + level) / 2
-  ends <- if (is.null(object$quantiles)) {
-    object$d + stats::qnorm(tails) * object$std_err
-  } else {
-    stats::approx(object$quantiles[[1]], object$quantiles[[2]], tails, rule = 2, ties = "ordered")$y
-  }
-  matrix(ends, 1, dimnames = list("d", paste(format(100 * tails, trim = TRUE), "%")))
 }
 
 #' @rdname ljk_estimate_methods
@@ -79,8 +110,21 @@ as.data.frame.ljk_estimate <- function(x, row.names = NULL, optional = FALSE, ..
 
 #' @rdname ljk_estimate_methods
 #' @exportS3Method generics::tidy
-tidy.ljk_estimate <- function(x, conf.int = TRUE, conf.level = 0.95, ...) {
-  tidied <- data.frame(term = "d", estimate = x$d, std.error = x$std_err)
-  if (conf.int) tidied[c("conf.low", "conf.high")] <- as.list(confint(x, level = conf.level))
+tidy.ljk_estimate <- function(x, conf.int = TRUE, conf.level = 0.95, all = FALSE, ...) {
+  estimates <- coef(x, all = all)
+  tidied <- data.frame(term = names(estimates), estimate = unname(estimates), std.error = std_errs_of(x, all))
+  if (conf.int) tidied[c("conf.low", "conf.high")] <- confint(x, level = conf.level, all = all)
   tidied
+}
+
+#' @rdname ljk_estimate_methods
+#' @export
+update.ljk_estimate <- function(object, method, ..., x, m) {
+  if (is.null(object$input)) abort("This estimate was saved by ljk 0.1.0. Estimate again from its $series.")
+  changes <- c(list(...), if (!missing(m)) list(m = m))
+  check_option_names(changes)
+  options <- object$input$options
+  is_dropped <- vapply(changes, is.null, TRUE) & names(changes) != "seed"
+  options <- c(options[setdiff(names(options), names(changes))], changes[!is_dropped])
+  estimate_with(if (missing(x)) data_of(object) else x, if (missing(method)) object$input$method else method, options)
 }

@@ -15,9 +15,10 @@
 #'   sum to one. `problem` holds `n`, `m`, `blocks`, `block_length`, `bandwidths`, `constraints`
 #'   and `targets` and, computed only if they are read, `covariance` and `model`.
 #' @param replace Whether to redefine a function that was registered under this name before.
-#' @param ... For an estimator: `bias_order`, `parametric` and `in_compare`, as in Python.
-#' @return `name`, invisibly. `ljk_plugins()` returns a data frame of all that is registered,
-#'   with each method's options.
+#' @param ... For an estimator: `bias_order`, `parametric` and `in_compare`, as in Python;
+#'   `gaps = TRUE` if it takes `NA` inside the series; and `allows_for`, the kinds of check that
+#'   do not apply to it, such as `c("trend", "shift")`.
+#' @return `name`, invisibly.
 #' @examplesIf ljk:::python_is_at_hand()
 #' ljk_register_estimator("lag_one", function(x) {
 #'   rho <- cor(x[-1], x[-length(x)])
@@ -27,7 +28,6 @@
 #'   lapply(round(seq(1, n - n %/% 2 + 1, length.out = m)), seq, length.out = n %/% 2)
 #' }, replace = TRUE)
 #' ljk_estimate(ljk_example("nile"), base = "lag_one", scheme = "spread", m = 3)
-#' ljk_plugins()[, c("kind", "name")]
 #' @export
 ljk_register_estimator <- function(name, fn, replace = FALSE, ...) {
   register("estimator", name, fn, estimator_callback, list(replace = replace, ...))
@@ -45,16 +45,41 @@ ljk_register_solver <- function(name, fn, replace = FALSE) {
   register("solver", name, fn, solver_callback, list(replace = replace))
 }
 
-#' @rdname ljk_register_estimator
+#' List the methods, or describe one
+#'
+#' @param name The name of a method, scheme or solver.
+#' @return Without `name`, a data frame of all that is registered. With it, a list that prints as
+#'   a description, and whose `options` is a data frame with each option's `name`, `type`,
+#'   `default` and `description`.
+#' @examplesIf ljk:::python_is_at_hand()
+#' ljk_plugins()[, c("kind", "name")]
+#' ljk_plugins("lpr")
 #' @export
-ljk_plugins <- function() as.data.frame(request("plugins"))
+ljk_plugins <- function(name = NULL) {
+  if (is.null(name)) return(as.data.frame(request("services.plugins")))
+  check_name(name)
+  plugin <- request("services.plugin", name)
+  plugin$options <- as.data.frame(plugin$options)
+  structure(plugin, class = "ljk_plugin")
+}
+
+#' @export
+print.ljk_plugin <- function(x, ...) {
+  writeLines(x$text)
+  invisible(x)
+}
+
+check_name <- function(name) {
+  if (!is.character(name) || length(name) != 1 || is.na(name)) abort("`name` must be one string.")
+}
 
 register <- function(kind, name, fn, as_callback, settings) {
-  if (!is.character(name) || length(name) != 1 || is.na(name)) abort("`name` must be one string.")
+  check_name(name)
   if (!is.function(fn)) abort("`fn` must be a function, not ", class(fn)[1], ".")
   if (any(vapply(settings, is.function, TRUE))) abort("Only `fn` can be a function here.")
+  if (is.character(settings$allows_for)) settings$allows_for <- as.list(settings$allows_for)
   defaults <- do.call(packet, encode_plainly(option_defaults(fn)))
-  request("register", kind, name, keep(as_callback(fn)), defaults, as_options(settings))
+  request("callbacks.register", kind, name, keep(as_callback(fn)), defaults, as_options(settings))
   if (kind == "estimator") state$estimators <- union(state$estimators, name)
   invisible(name)
 }

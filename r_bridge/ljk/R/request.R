@@ -1,6 +1,6 @@
 # Ask Python for something, and raise its errors and warnings as R's own.
 request <- function(name, ..., python = host()) {
-  arguments <- list(name, ...)
+  arguments <- list(name, wants_progress(), ...)
   force(python)
   # A callback may itself call ljk, so each request has its own conditions and kept values.
   outer <- state$call
@@ -22,6 +22,12 @@ request <- function(name, ..., python = host()) {
   reply$value
 }
 
+# NULL leaves it to Python, which shows progress in a terminal.
+wants_progress <- function() {
+  wanted <- getOption("ljk.progress")
+  if (!is.null(wanted)) isTRUE(wanted) else if (interactive()) TRUE
+}
+
 interrupt <- function() {
   # R raises the interrupt here if it is still pending. If a callback took it, do as R would.
   Sys.sleep(0.001)
@@ -33,12 +39,7 @@ interrupt <- function() {
 # Options as Python wants them. `method` is the one that gets them, if that is known.
 as_options <- function(options, method = NULL) {
   if (!length(options)) return(NULL)
-  if (is.null(names(options)) || !all(nzchar(names(options)))) {
-    abort("Every option needs a name, as in m = 4.")
-  }
-  if (anyDuplicated(names(options))) {
-    abort("The option ", names(options)[anyDuplicated(names(options))], " is given twice. Keep one.")
-  }
+  check_option_names(options)
   if (is_written_in_r(method)) return(options)
   if ("seed" %in% names(options) && is.null(options[["seed"]])) {
     seed <- draw_seed()
@@ -46,10 +47,21 @@ as_options <- function(options, method = NULL) {
   }
   model <- options[["model"]]
   if (is.numeric(model) && !is.null(names(model))) options$model <- stand_in(as_model(model), model)
+  exog <- options[["exog"]]
+  if (!is.null(exog)) options$exog <- stand_in(regressors_packet(exog, "exog"), exog)
   if (is.list(options[["base_options"]])) {
     options$base_options <- as_options(options[["base_options"]], options[["base"]])
   }
   options
+}
+
+check_option_names <- function(options) {
+  if (length(options) && (is.null(names(options)) || !all(nzchar(names(options))))) {
+    abort("Every option needs a name, as in m = 4.")
+  }
+  if (anyDuplicated(names(options))) {
+    abort("The option ", names(options)[anyDuplicated(names(options))], " is given twice. Keep one.")
+  }
 }
 
 is_written_in_r <- function(method) {

@@ -2,6 +2,8 @@
 #'
 #' Vectors and lists in a design are crossed. For `ar` and `ma`, a vector is one model and a
 #' list of vectors is several. A study that uses a function written in R runs serially.
+#' A design can add terms, as in `trend = list(size = 3)` or `shifts = c(at = 0.4, size = 1)`. The
+#' page docs/studies.md of ljk's manual lists them all.
 #'
 #' @param spec The path of a TOML file, the name of a bundled spec such as `"paper-known"`, or a
 #'   list of the same shape.
@@ -11,6 +13,7 @@
 #' @param scheduler The address of a Dask scheduler to use instead.
 #' @param replications Overrides the spec's count.
 #' @param progress Whether to report progress.
+#' @param wait How many seconds a Dask scheduler may have no workers before the study stops.
 #' @return A data frame with one row for each design and estimator.
 #' @examplesIf ljk:::python_is_at_hand()
 #' ljk_study(list(
@@ -23,7 +26,7 @@
 #' ), jobs = 1, progress = FALSE)
 #' @export
 ljk_study <- function(spec, out = NULL, jobs = NULL, scheduler = NULL, replications = NULL,
-                      progress = TRUE) {
+                      progress = TRUE, wait = 30) {
   if (is.character(spec)) spec <- path.expand(spec)
   if (is.list(spec) && is.list(spec[["design"]])) {
     designs <- spec[["design"]]
@@ -38,8 +41,8 @@ ljk_study <- function(spec, out = NULL, jobs = NULL, scheduler = NULL, replicati
       spec$estimator <- lapply(if (is.null(names(contenders))) contenders else list(contenders), for_study)
     }
   }
-  settings <- list(jobs = jobs, scheduler = scheduler, replications = replications, progress = progress)
-  as.data.frame(request("study", spec, if (!is.null(out)) path.expand(out), settings))
+  settings <- list(jobs = jobs, scheduler = scheduler, replications = replications, progress = progress, wait = wait)
+  as.data.frame(request("services.study", spec, if (!is.null(out)) path.expand(out), settings))
 }
 
 # R has no scalars, so spell out which numbers belong to one model.
@@ -50,7 +53,14 @@ nest_lags <- function(design) {
       as.list(unname(lags))
     }))
   }
+  terms <- intersect(c("trend", "season", "shifts", "outliers", "noise"), names(design))
+  design[terms] <- lapply(design[terms], as_term)
   design
+}
+
+# A named vector is one term, and a list without names is several.
+as_term <- function(term) {
+  if (is.null(names(term))) (if (is.list(term)) lapply(term, as_term) else term) else as.list(term)
 }
 
 # A study stores its options as JSON, so those of an R function are held here and restored.

@@ -33,7 +33,7 @@ stand_in <- function(substitute, original) {
 encode <- function(value) {
   if (inherits(value, "ljk_packet")) return(unclass(value))
   if (inherits(value, "ljk_stand_in")) {
-    return(list("kept", keep_for_this_call(value[[2]]), encode_plainly(value[[1]])))
+    return(list("kept", keep_for_this_call(value[[2]]), encode(value[[1]])))
   }
   if (comes_back_whole(value)) return(encode_plainly(value, encode))
   is_table <- is.numeric(value) && sum(dim(value) > 1) > 1

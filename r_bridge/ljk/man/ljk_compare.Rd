@@ -7,7 +7,9 @@
 ljk_compare(x, methods = NULL, ..., m)
 }
 \arguments{
-\item{x}{A numeric vector, a \code{ts} or \code{zoo} series, or a matrix or data frame with one column.}
+\item{x}{A numeric vector; a \code{ts}, \code{zoo} or \code{xts} series; or a data frame or matrix with one
+column of numbers and perhaps one of dates. Dated values are put in time order, and missing
+ends are trimmed, each with a warning.}
 
 \item{methods}{Names of methods, or a named list of options such as
 \code{list(J4 = list(method = "jackknife", m = 4))}. By default, all but those that call R's
@@ -19,8 +21,8 @@ own packages.}
 because R would otherwise take it for \code{method}.}
 }
 \value{
-A data frame with \code{method}, \code{d}, \code{std_err}, the 95\% interval \code{low} to \code{high}, and
-\code{notes}. \code{\link[=plot]{plot()}} draws the intervals, and \code{generics::tidy()} gives broom's column names.
+A data frame with \code{method}, \code{d}, \code{std_err}, the 95\% interval \code{low} to \code{high},
+\code{notes} and \code{checks}. \code{\link[=plot]{plot()}} draws the intervals, and \code{generics::tidy()} gives broom's column names.
 }
 \description{
 Estimate d by several methods

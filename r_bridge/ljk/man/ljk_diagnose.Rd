@@ -7,7 +7,9 @@
 ljk_diagnose(x, method = "local_whittle", alpha = NULL, bandwidth = NULL)
 }
 \arguments{
-\item{x}{A numeric vector, a \code{ts} or \code{zoo} series, or a matrix or data frame with one column.}
+\item{x}{A numeric vector; a \code{ts}, \code{zoo} or \code{xts} series; or a data frame or matrix with one
+column of numbers and perhaps one of dates. Dated values are put in time order, and missing
+ends are trimmed, each with a warning.}
 
 \item{method}{The semi-parametric method to follow across bandwidths.}
 
@@ -15,7 +17,7 @@ ljk_diagnose(x, method = "local_whittle", alpha = NULL, bandwidth = NULL)
 }
 \value{
 A list of the class \code{ljk_diagnosis}, with \code{findings}, \code{bandwidths}, \code{qu}, \code{adf},
-\code{kpss}, \code{seasonal_peaks} and \code{notes}. \code{\link[=plot]{plot()}} draws d against the bandwidth.
+\code{kpss}, \code{seasonal_peaks}, \code{checks} and \code{notes}. \code{\link[=plot]{plot()}} draws d against the bandwidth.
 }
 \description{
 Reports estimates across bandwidths, Qu's test against level shifts and trends, the ADF and

@@ -7,7 +7,9 @@
 ljk_estimate(x, method = "jackknife", ..., m)
 }
 \arguments{
-\item{x}{A numeric vector, a \code{ts} or \code{zoo} series, or a matrix or data frame with one column.}
+\item{x}{A numeric vector; a \code{ts}, \code{zoo} or \code{xts} series; or a data frame or matrix with one
+column of numbers and perhaps one of dates. Dated values are put in time order, and missing
+ends are trimmed, each with a warning.}
 
 \item{method}{A name from \code{\link[=ljk_plugins]{ljk_plugins()}}, or a function of the series.}
 
@@ -21,12 +23,21 @@ because R would otherwise take it for \code{method}.}
 }
 \value{
 A list of the class \code{ljk_estimate}, with \code{d}, \code{std_err} (\code{NA} where none is valid),
-\code{method}, \code{n}, \code{options}, \code{details}, \code{notes} and the \code{series}. It holds nothing of Python's,
-so it can be saved. See \link{ljk_estimate_methods} and \code{\link[=plot.ljk_estimate]{plot.ljk_estimate()}}.
+\code{hurst}, \code{method}, \code{n}, \code{options}, \code{details}, \code{notes}, \code{remarks} and the values of the
+\code{series}. It holds nothing of Python's, so it can be saved. See \link{ljk_estimate_methods},
+\link{ljk_fitted_model} and \code{\link[=plot.ljk_estimate]{plot.ljk_estimate()}}.
 }
 \description{
 Estimate the long-memory parameter d
 }
+\section{Checks}{
+
+\code{fit$checks} is a data frame with the \code{kind} and \code{message} of each thing in the series that
+makes the estimate doubtful, such as a season or a level shift. The search runs when you ask for
+it or print the fit, so a loop of estimates does not pay for it. Where no Python has ljk, a saved
+fit still prints, and says that it is unchecked.
+}
+
 \examples{
 \dontshow{if (ljk:::python_is_at_hand()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 nile <- ljk_example("nile")

@@ -10,42 +10,51 @@
 \alias{confint.ljk_estimate}
 \alias{as.data.frame.ljk_estimate}
 \alias{tidy.ljk_estimate}
+\alias{update.ljk_estimate}
 \title{Methods for an estimate of d}
 \usage{
 \method{print}{ljk_estimate}(x, digits = 4, ...)
 
-\method{summary}{ljk_estimate}(object, ...)
+\method{summary}{ljk_estimate}(object, all = FALSE, ...)
 
-\method{coef}{ljk_estimate}(object, ...)
+\method{coef}{ljk_estimate}(object, all = FALSE, ...)
 
-\method{vcov}{ljk_estimate}(object, ...)
+\method{vcov}{ljk_estimate}(object, all = FALSE, ...)
 
 \method{nobs}{ljk_estimate}(object, ...)
 
-\method{confint}{ljk_estimate}(object, parm = "d", level = 0.95, ...)
+\method{confint}{ljk_estimate}(object, parm = "d", level = 0.95, all = FALSE, ...)
 
 \method{as.data.frame}{ljk_estimate}(x, row.names = NULL, optional = FALSE, ...)
 
-tidy.ljk_estimate(x, conf.int = TRUE, conf.level = 0.95, ...)
+tidy.ljk_estimate(x, conf.int = TRUE, conf.level = 0.95, all = FALSE, ...)
+
+\method{update}{ljk_estimate}(object, method, ..., x, m)
 }
 \arguments{
-\item{x, object}{A result of \code{\link[=ljk_estimate]{ljk_estimate()}}.}
+\item{x, object}{A result of \code{\link[=ljk_estimate]{ljk_estimate()}}. In \code{update()}, \code{x} is another series.}
 
 \item{digits}{The number of decimals to print.}
 
-\item{parm}{Only \code{"d"} or 1.}
+\item{all}{Whether to give every parameter of a fitted model, and not d alone.}
+
+\item{parm}{Parameters, by name or number. All but \code{"d"} need a \link[=ljk_fitted_model]{fitted model}.}
 
 \item{level, conf.level}{The level of the interval.}
 
-\item{row.names, optional, ...}{Passed on or ignored, as for the generic.}
+\item{row.names, optional, ...}{For \code{update()}, options. Otherwise ignored.}
 
 \item{conf.int}{Whether to include the interval.}
+
+\item{method, m}{As in \code{\link[=ljk_estimate]{ljk_estimate()}}. \code{update()} keeps the data, method and options that it is
+not given, and drops an option that is set to \code{NULL}.}
 }
 \value{
 As for each generic; \code{generics::tidy()} gives broom's column names.
 }
 \description{
-None of these needs Python.
+All work on a saved fit without Python, except \code{update()}, and a \code{"reml"} interval at a level
+other than 0.95. \code{print()} and \code{summary()} also show the checks that \code{\link[=ljk_estimate]{ljk_estimate()}} describes.
 }
 \examples{
 \dontshow{if (ljk:::python_is_at_hand()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -4,7 +4,6 @@
 \alias{ljk_register_estimator}
 \alias{ljk_register_scheme}
 \alias{ljk_register_solver}
-\alias{ljk_plugins}
 \title{Register R functions as plugins}
 \usage{
 ljk_register_estimator(name, fn, replace = FALSE, ...)
@@ -12,8 +11,6 @@ ljk_register_estimator(name, fn, replace = FALSE, ...)
 ljk_register_scheme(name, fn, replace = FALSE)
 
 ljk_register_solver(name, fn, replace = FALSE)
-
-ljk_plugins()
 }
 \arguments{
 \item{name}{The name to give as \code{method}, \code{base}, \code{scheme} or \code{weights}.}
@@ -30,11 +27,12 @@ and \code{targets} and, computed only if they are read, \code{covariance} and \c
 
 \item{replace}{Whether to redefine a function that was registered under this name before.}
 
-\item{...}{For an estimator: \code{bias_order}, \code{parametric} and \code{in_compare}, as in Python.}
+\item{...}{For an estimator: \code{bias_order}, \code{parametric} and \code{in_compare}, as in Python;
+\code{gaps = TRUE} if it takes \code{NA} inside the series; and \code{allows_for}, the kinds of check that
+do not apply to it, such as \code{c("trend", "shift")}.}
 }
 \value{
-\code{name}, invisibly. \code{ljk_plugins()} returns a data frame of all that is registered,
-with each method's options.
+\code{name}, invisibly.
 }
 \description{
 A registered function works wherever a built-in one does, for the rest of the session.
@@ -51,6 +49,5 @@ ljk_register_scheme("spread", function(n, m) {
   lapply(round(seq(1, n - n \%/\% 2 + 1, length.out = m)), seq, length.out = n \%/\% 2)
 }, replace = TRUE)
 ljk_estimate(ljk_example("nile"), base = "lag_one", scheme = "spread", m = 3)
-ljk_plugins()[, c("kind", "name")]
 \dontshow{\}) # examplesIf}
 }

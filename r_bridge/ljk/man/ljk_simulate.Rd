@@ -16,7 +16,7 @@ ljk_simulate(
   seed = NULL
 )
 
-ljk_example(name = "nile")
+ljk_example(name = "nile", dated = identical(name, "elnino"))
 }
 \arguments{
 \item{n}{The length of the series.}
@@ -28,11 +28,14 @@ ljk_example(name = "nile")
 \item{seed}{A whole number that gives the same series as in Python. By default one is drawn
 from R's generator, so \code{\link[=set.seed]{set.seed()}} works.}
 
-\item{name}{\code{"nile"}, the yearly minima of the Nile from 622 to 1284 (Toussoun 1925), or
-\code{"sp500"}, absolute daily returns of the S&P 500 from 1999 to 2018.}
+\item{name}{\code{"nile"}, the yearly minima of the Nile from 622 to 1284 (Toussoun 1925);
+\code{"sp500"}, absolute daily returns of the S&P 500 from 1999 to 2018; or \code{"elnino"}, monthly sea
+surface temperatures in the eastern Pacific from 1950 to 2010.}
+
+\item{dated}{Whether the example comes with its times: as a \code{ts}, or for trading days a data frame.}
 }
 \value{
-A numeric vector; with \code{size}, a matrix with one series in each column.
+A numeric vector, unless it is dated; with \code{size}, a matrix with a series in each column.
 }
 \description{
 The draws are exact and Gaussian, from

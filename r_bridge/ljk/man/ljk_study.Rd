@@ -10,7 +10,8 @@ ljk_study(
   jobs = NULL,
   scheduler = NULL,
   replications = NULL,
-  progress = TRUE
+  progress = TRUE,
+  wait = 30
 )
 }
 \arguments{
@@ -27,6 +28,8 @@ it nothing is kept.}
 \item{replications}{Overrides the spec's count.}
 
 \item{progress}{Whether to report progress.}
+
+\item{wait}{How many seconds a Dask scheduler may have no workers before the study stops.}
 }
 \value{
 A data frame with one row for each design and estimator.
@@ -34,6 +37,8 @@ A data frame with one row for each design and estimator.
 \description{
 Vectors and lists in a design are crossed. For \code{ar} and \code{ma}, a vector is one model and a
 list of vectors is several. A study that uses a function written in R runs serially.
+A design can add terms, as in \code{trend = list(size = 3)} or \code{shifts = c(at = 0.4, size = 1)}. The
+page docs/studies.md of ljk's manual lists them all.
 }
 \examples{
 \dontshow{if (ljk:::python_is_at_hand()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -4,27 +4,36 @@
 \alias{plot.ljk_estimate}
 \alias{plot.ljk_comparison}
 \alias{plot.ljk_diagnosis}
-\title{Plot an estimate, a comparison or a diagnosis}
+\alias{plot.ljk_rolling}
+\alias{plot.ljk_estimates}
+\title{Plot estimates of d}
 \usage{
-\method{plot}{ljk_estimate}(x, which = c("periodogram", "bandwidths"), ...)
+\method{plot}{ljk_estimate}(x, which = c("periodogram", "bandwidths", "forecast", "residuals"), ...)
 
 \method{plot}{ljk_comparison}(x, ...)
 
 \method{plot}{ljk_diagnosis}(x, ...)
+
+\method{plot}{ljk_rolling}(x, ...)
+
+\method{plot}{ljk_estimates}(x, ...)
 }
 \arguments{
-\item{x}{A result of \code{\link[=ljk_estimate]{ljk_estimate()}}, \code{\link[=ljk_compare]{ljk_compare()}} or \code{\link[=ljk_diagnose]{ljk_diagnose()}}.}
+\item{x}{A result of \code{\link[=ljk_estimate]{ljk_estimate()}}, \code{\link[=ljk_compare]{ljk_compare()}}, \code{\link[=ljk_diagnose]{ljk_diagnose()}},
+\code{\link[=ljk_estimate_each]{ljk_estimate_each()}} or \code{\link[=ljk_rolling]{ljk_rolling()}}.}
 
-\item{which}{What to draw. \code{"bandwidths"} runs the method, with its default options, at each.}
+\item{which}{What to draw. \code{"bandwidths"} runs the method, with its default options, at each.
+\code{"forecast"} and \code{"residuals"} need a \link[=ljk_fitted_model]{fitted model}.}
 
-\item{...}{Graphical parameters such as \code{main}.}
+\item{...}{Graphical parameters such as \code{main}. For a forecast, also \code{n.ahead} and \code{newxreg}.}
 }
 \value{
 \code{x}, invisibly.
 }
 \description{
 An estimate is drawn as the log-periodogram with the fitted line, or as d against the
-bandwidth; a comparison as the methods' intervals; a diagnosis as d against the bandwidth.
+bandwidth. A comparison or a table of series is drawn as intervals, a diagnosis as d against
+the bandwidth, and rolling estimates as d against time.
 }
 \examples{
 \dontshow{if (ljk:::python_is_at_hand()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -1,5 +1,3 @@
-nile <- ljk_example("nile")
-
 awkward <- list(
   NA, NA_character_, c(1, NA, NaN, Inf), 4L, 1:3, integer(), character(), list(), NULL, TRUE,
   c(on = TRUE), c(a = 1), c(a = 1, b = 2), c(word = "a"), "\u00e9", diag(2), matrix(1:2),

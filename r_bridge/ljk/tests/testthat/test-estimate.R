@@ -1,5 +1,3 @@
-nile <- ljk_example("nile")
-
 test_that("estimates equal the recorded values of fdGPH and arfima", {
   fit <- ljk_estimate(nile, "lpr")
   expect_equal(c(fit$d, fit$std_err), c(0.4498631114999, 0.08666088529722), tolerance = 1e-9)
@@ -57,8 +55,8 @@ test_that("notes are warnings and errors are classed, with no traceback", {
 
 test_that("bad input is refused by name", {
   refused <- function(call, text) expect_error(call, text, class = "ljk_error")
-  refused(ljk_estimate(c(nile, NA)), "position 664")
-  refused(ljk_estimate(c(NA, as.integer(nile))), "missing values")
+  refused(ljk_estimate(c(nile, NA, 1)), "position 664")
+  refused(ljk_estimate(c(1L, NA, as.integer(nile))), "missing values")
   refused(ljk_estimate(c(nile, Inf)), "infinite")
   refused(ljk_estimate(factor(nile)), "factor")
   refused(ljk_estimate(zoo::zoo(factor(nile))), "factor")

@@ -1,5 +1,3 @@
-nile <- ljk_example("nile")
-
 gph <- function(x, bandw.exp = 0.65) {
   j <- seq_len(length(x)^bandw.exp)
   power <- Mod(fft(x)[j + 1])^2
