@@ -68,5 +68,5 @@ def _newton_step(at: Array, gradient: Array, hessian: Array, low: Array, high: A
 def _downhill(gradient: Array, hessian: Array) -> Array:
     """Newton's step, with negative curvature taken as positive."""
     curvatures, axes = np.linalg.eigh(hessian)
-    along = np.vecdot(axes, gradient[..., None], axis=1) / (np.abs(curvatures) + 1e-12)
-    return -np.vecdot(axes, along[:, None])
+    along = np.einsum("rij,ri->rj", axes, gradient) / (np.abs(curvatures) + 1e-12)
+    return -np.einsum("rij,rj->ri", axes, along)

@@ -63,7 +63,7 @@ def _mean_log_frequency(n: int, count: int) -> float:
 def _best_on_grid(rows: Array, count: int, is_weighted: bool) -> Array:
     series = (_whole_difference(rows, each, is_weighted and each > 0) for each in _WHOLES)
     transforms = differenced_transforms(series, _FRACTIONS, count).view(float)
-    power = np.vecdot(transforms, transforms).reshape(len(rows), -1)[:, : _GRID.size]
+    power = np.einsum("rwfj,rwfj->rwf", transforms, transforms).reshape(len(rows), -1)[:, :-1]
     scale = np.exp(-2 * _GRID * _mean_log_frequency(rows.shape[1], count))
     return _GRID[np.argmin(power * scale, axis=1)]
 
@@ -77,7 +77,7 @@ def _interpolated(rows: Array, count: int, centre: float, is_weighted: bool) -> 
     transforms = differenced_transforms(series, orders - whole, count).view(float)
     scale = np.exp(-orders * _mean_log_frequency(rows.shape[1], count))
     terms = ((_TO_SERIES * scale) @ transforms).reshape(len(rows), -1, 2 * count)
-    products = terms @ terms.mT
+    products = terms @ terms.swapaxes(1, 2)
 
     def objective(d: Array, which: NDArray[np.intp]) -> Array:
         """For one d a row, or a row of them."""
@@ -87,7 +87,8 @@ def _interpolated(rows: Array, count: int, centre: float, is_weighted: bool) -> 
         if is_passing:
             share = np.sin(2 * np.pi * (np.clip(at, _ALL_MEAN, _ALL_FIRST) - _ALL_MEAN)) ** 2
             basis = np.concatenate([(1 - share) * basis, share * basis], axis=-1)
-        return np.log(np.vecdot(basis @ products[which], basis)).reshape(len(which), *d.shape[1:])
+        power = np.einsum("rdk,rdk->rd", basis @ products[which], basis)
+        return np.log(power).reshape(len(which), *d.shape[1:])
 
     return objective
 

@@ -73,7 +73,7 @@ class Mixture:
         scores = self._scores(points)[1]
         scores -= scores.mean(axis=-1, keepdims=True)
         identity = np.eye(points.shape[1])
-        information = scores @ scores.mT * (1 + 1e-12 * identity)
+        information = scores @ scores.swapaxes(1, 2) * (1 + 1e-12 * identity)
         free = np.array([(True, *each) for each in product((False, True), repeat=len(self.shapes))])
         covariances = np.linalg.inv(
             np.where(free[:, None] & free[..., None], information[:, None], identity)
@@ -81,7 +81,7 @@ class Mixture:
         spreads = np.sqrt(covariances[:, -1].diagonal(axis1=1, axis2=2)[:, 1:])
         shares = _censored_variance(points[:, 1:] / spreads)[:, None]
         weights = np.where(free[:, 1:], shares, 1 - shares).prod(axis=-1)
-        return np.sqrt(np.vecdot(weights, covariances[..., 0, 0]))
+        return np.sqrt((weights * covariances[..., 0, 0]).sum(axis=1))
 
     def last_share(self, points: Array) -> Array:
         """The first term's share of the spectrum at the highest frequency."""
@@ -113,7 +113,9 @@ class Mixture:
         weighted = scores * ratios[:, None]
         shortfall = scores - weighted
         gradient, through_scale = shortfall.sum(axis=-1), weighted.sum(axis=-1, keepdims=True)
-        hessian = (weighted - shortfall) @ scores.mT - through_scale * through_scale.mT / count
+        hessian = (weighted - shortfall) @ scores.swapaxes(
+            1, 2
+        ) - through_scale * through_scale.swapaxes(1, 2) / count
         # The spectrum's own second derivatives: no two coordinates meet in it.
         own = gradient.copy()
         own[:, 0] = shortfall[:, 0] @ self._slopes

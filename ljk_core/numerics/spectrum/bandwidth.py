@@ -155,6 +155,7 @@ def plug_in_bandwidth(y: Array) -> float:
     if ordinates_below_nyquist(n) < _FEWEST_PILOT_ORDINATES:
         raise too_short(n, 2 * _FEWEST_PILOT_ORDINATES + 1, 'bandwidth="auto"')
     count = max(math.floor(0.3 * n ** (6 / 7)), _FEWEST_PILOT_ORDINATES)
-    slopes = np.linalg.lstsq(regression_design(n, count, 1), np.log(periodogram(y, count)))[0]
+    logs = np.log(periodogram(y, count))
+    slopes = np.linalg.lstsq(regression_design(n, count, 1), logs, rcond=None)[0]
     curvature = 2 * slopes[2] / (2 * np.pi * count / n) ** 2
     return float((27 / (128 * np.pi**2 * max(curvature**2, 1e-300))) ** 0.2 * n**0.8)

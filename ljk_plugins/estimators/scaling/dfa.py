@@ -99,7 +99,7 @@ class Fluctuation:
         basis = (_kept_basis if size <= _LONGEST_KEPT_BASIS else _basis)(size, self.degree)
         residuals -= residuals @ basis @ basis.T
         residuals = residuals.reshape(len(profile), -1)
-        return np.vecdot(residuals, residuals) / residuals.shape[1]
+        return np.einsum("ij,ij->i", residuals, residuals) / residuals.shape[1]
 
 
 def _basis(size: int, degree: int) -> Array:

@@ -59,7 +59,7 @@ class RescaledRange:
             np.maximum.reduceat(bridges, starts[own], axis=1, out=highs[:, own])
             np.minimum.reduceat(bridges, starts[own], axis=1, out=lows[:, own])
             windows = centred[:, :end].reshape(count, -1, size)
-            np.vecdot(windows, windows, out=squares[:, own])
+            np.einsum("ijk,ijk->ij", windows, windows, out=squares[:, own])
         variances = squares / lengths - means**2
         # A constant window has no R/S, and is left out of the mean.
         varies = variances > _NO_VARIANCE * squares / lengths
