@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 
 from ljk_core.data.sources import as_time_series
 from ljk_core.errors import (
-    DataWarning,
     InputError,
     LjkError,
     Note,
@@ -18,7 +17,6 @@ from ljk_core.errors import (
     quietly,
     unknown_name,
     warn_all,
-    with_prefix,
 )
 from ljk_core.estimation import estimate_quietly
 from ljk_core.plugins.calls import find_estimator
@@ -104,21 +102,18 @@ def _left_out(plan: Mapping[str, Any], takers: list[str], n: int) -> dict[str, E
 
 
 def _gathered_notes(fits: Mapping[str, Estimate]) -> list[Note]:
-    """Each note under its label; but gaps, and that d is out of range, are said once for all."""
-    notes = []
-    shared: dict[tuple[type, str], dict[str, str]] = {}
+    """Each note under its label, and said once for all the methods that share it."""
+    shared: dict[str, dict[str, str]] = {}
     for label, fit in fits.items():
         for note in fit.notes:
-            if (kind := category_of(note)) in (RangeWarning, DataWarning):
-                topic = note.partition(". ")[0] if kind is DataWarning else ""
-                shared.setdefault((kind, topic), {})[label] = note
-            else:
-                notes.append(with_prefix(note, f"{label}: "))
-    for (kind, _), by_label in shared.items():
+            topic = "range" if category_of(note) is RangeWarning else note
+            shared.setdefault(topic, {})[label] = note
+    notes = []
+    for topic, by_label in shared.items():
         first, *others = by_label
-        also = "Also outside that range" if kind is RangeWarning else "Also concerns"
+        also = "Also outside that range" if topic == "range" else "The same holds for"
         rest = f" {also}: {', '.join(others)}." if others else ""
-        notes.append(Note(f"{first}: {by_label[first]}{rest}", kind))
+        notes.append(Note(f"{first}: {by_label[first]}{rest}", category_of(by_label[first])))
     return notes
 
 

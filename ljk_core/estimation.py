@@ -75,12 +75,12 @@ def prepared(series: TimeSeries, estimator: Estimator) -> TimeSeries:
     """The series as this estimator can take it, or an error that names those that take more."""
     if estimator.gaps:
         return series.on_calendar().varying()
-    return series.complete(gap_remedy(estimator) if series.has_gaps else "").varying()
+    return series.complete(gap_remedy() if series.has_gaps else "").varying()
 
 
-def gap_remedy(estimator: Estimator) -> str:
+def gap_remedy() -> str:
     able = [each.name for each in registry().estimators() if each.gaps]
-    return f"Unlike {estimator.name}, these methods take gaps: {', '.join(able)}." if able else ""
+    return f"These methods take gaps: {', '.join(able)}." if able else ""
 
 
 def estimate_prepared(

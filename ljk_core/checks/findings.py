@@ -113,7 +113,7 @@ def _on_terms(trial: _Trial, allowed: set[str]) -> list[Finding]:
         return []
     trial.removed = total = np.sum([*parts.values()], axis=0)
     trial.d = trial.d_without(total)
-    if not abs(trial.d - trial.fit.d) > trial.notable:
+    if abs(trial.d - trial.fit.d) <= trial.notable:
         return []
     seen = _described(trial, found.terms, parts)
     without = "Without that" if len(seen) == 1 else "With all that was found taken out"
@@ -192,6 +192,8 @@ def _on_residuals(trial: _Trial) -> list[Finding]:
 
 
 def _move(without: str, before: float, after: float) -> str:
+    if math.isnan(after):
+        return f"{without}, nothing random is left, so d = {before:.2f} says nothing of memory."
     return f"{without}, this method gives d = {after:.2f} instead of {before:.2f}."
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from ljk_core.data.times import is_time_name, times_of
+from ljk_core.data.times import DATE_PARTS, dates_from_parts, is_time_name, times_of
 from ljk_core.errors import InputError
 from ljk_core.wording import listed
 
@@ -29,7 +29,12 @@ def single_series(data: Any) -> tuple[Any, pd.Index | None, Hashable]:
     data = as_pandas(data)
     if isinstance(data, pd.DataFrame):
         frame = with_time_index(data)
-        if frame.shape[1] != 1:
+        # A label that is the same in every row, such as a station's name, is no rival.
+        is_rival = [each.dtype.kind in "fiub" or each.nunique() > 1 for _, each in frame.items()]
+        frame = frame.loc[:, is_rival] if sum(is_rival) == 1 else frame
+        if not frame.shape[1]:
+            raise InputError("The table has no columns, so it holds no series.")
+        if frame.shape[1] > 1:
             raise InputError(
                 f"The series must be one-dimensional, but the table has {frame.shape[1]} columns "
                 f"of values ({listed([*map(repr, frame.columns)])}). Select one column, or use "
@@ -47,13 +52,9 @@ def with_time_index(frame: pd.DataFrame, keep: Sequence[Hashable] = ()) -> pd.Da
         return frame
     names = [name for name in frame.columns.tolist() if name not in keep]
     by_lower_case = {name.lower(): name for name in names if isinstance(name, str)}
-    parts = {
-        each: by_lower_case[each] for each in ("year", "month", "day") if each in by_lower_case
-    }
-    if {"year", "month"} <= set(parts) and len(parts) < frame.shape[1]:
-        fields = pd.DataFrame({"day": 1, **{part: frame[name] for part, name in parts.items()}})
-        if (dates := pd.to_datetime(fields, errors="coerce")).notna().all():
-            return frame.drop(columns=[*parts.values()]).set_index(pd.Index(dates, name="date"))
+    parts = [by_lower_case[each] for each in DATE_PARTS if each in by_lower_case]
+    if 1 < len(parts) < frame.shape[1] and (dates := dates_from_parts(frame[parts])) is not None:
+        return frame.drop(columns=parts).set_index(dates)
     dated = [] if _is_numeric(frame) else [name for name in names if _holds_dates(frame[name])]
     if not dated and times_of(frame.index) is None:
         dated = [name for name in by_lower_case.values() if _counts_time(frame[name], name)]

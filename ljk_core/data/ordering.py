@@ -39,7 +39,7 @@ def time_order(timeline: Timeline) -> tuple[np.ndarray | None, list[str]]:
         )
     turns = dated[1:][steps < 0]
     # Times that start over belong to another series, or to the hour when the clocks go back.
-    if turns.size and np.isin(times[turns], times[repeats]).all():
+    if 0 < turns.size < repeats.size and np.isin(times[turns], times[repeats]).all():
         notes.append(
             f"The time in {clock} starts over {named(turns)}, as if several series were joined. "
             "The rows were used as they stand."

@@ -16,6 +16,7 @@ from ljk_core.data.calendar import DAY
 _TIME_NAME = re.compile(r"years?|yr|(\w+[ _.])?date|datetime|time(_?stamp)?|t|period", re.I)
 # Unnamed whole numbers in this range are years. Others are row numbers, and say nothing of time.
 _YEARS = (600, 2500)
+DATE_PARTS = ("year", "month", "day")
 _EPOCH = np.datetime64(0, "us")
 
 
@@ -30,9 +31,21 @@ def is_time_name(name: Any) -> bool:
     return isinstance(name, str) and bool(_TIME_NAME.fullmatch(name.strip()))
 
 
+def dates_from_parts(table: pd.DataFrame) -> pd.DatetimeIndex | None:
+    """The dates that columns named year, month and perhaps day spell, if they all do."""
+    parts = {str(name).lower(): column.to_numpy() for name, column in table.items()}
+    if not {"year", "month"} <= set(parts) <= set(DATE_PARTS):
+        return None
+    numbers = pd.DataFrame({"day": 1, **parts}).apply(pd.to_numeric, errors="coerce")
+    dates = pd.DatetimeIndex(pd.to_datetime(numbers, errors="coerce"), name="date")
+    return None if dates.hasnans else dates
+
+
 def times_of(index: pd.Index) -> Times | None:
     """None for labels that are not times."""
     if isinstance(index, pd.MultiIndex):
+        if (dates := dates_from_parts(index.to_frame(allow_duplicates=True))) is not None:
+            return _instants(dates)
         levels = (index.get_level_values(each) for each in range(index.nlevels))
         return next((times_of(each) for each in levels if each.dtype.kind == "M"), None)
     if isinstance(index, pd.PeriodIndex):
@@ -49,6 +62,11 @@ def times_of(index: pd.Index) -> Times | None:
 
 
 def _instants(index: pd.DatetimeIndex) -> Times:
+    if index.unit == "ns" and not index.hasnans and (index.asi8 % 1000).any():
+        # Microseconds would merge ticks that are distinct.
+        elapsed = (index.asi8 - index.asi8.min()).astype(float)
+        if np.diff(np.sort(elapsed)).min(initial=np.inf) < 1000:
+            return Times(elapsed, partial(_nanoseconds_after, index.min()))
     wall = index.tz_localize(None).to_numpy().astype("M8[us]")
     if index.tz is None:
         return Times(wall, pd.DatetimeIndex)
@@ -74,7 +92,9 @@ def _numbers(index: pd.Index) -> Times | None:
         if dates.notna().all():
             return _instants(dates)
     are_years = index.name is None and _YEARS[0] <= known.min() and known.max() <= _YEARS[1]
-    if is_whole and not (are_years or is_time_name(index.name)):
+    # Other decimals, unless they run in order, may be any variable that the values were keyed by.
+    is_running = not is_whole and (index.is_monotonic_increasing or index.is_monotonic_decreasing)
+    if not (are_years or is_running or is_time_name(index.name)):
         return None
     return Times(np.where(np.isfinite(numbers), numbers, np.nan), partial(_like, is_whole))
 
@@ -115,6 +135,10 @@ def _unevenness(dates: pd.DatetimeIndex) -> float:
 
 def _periods(frequency: Any, times: np.ndarray) -> pd.Index:
     return pd.DatetimeIndex(times).to_period(frequency)
+
+
+def _nanoseconds_after(start: pd.Timestamp, times: np.ndarray) -> pd.Index:
+    return start + pd.to_timedelta(times.round(), "ns")
 
 
 def _durations(times: np.ndarray) -> pd.Index:

@@ -46,7 +46,7 @@ def transform(y: Any, *transforms: Transform, period: Any = None) -> Any:
     >>> transform([1.0, 4.0, 2.0], "log", "diff").round(3)
     array([ 1.386, -0.693])
     """
-    names = transform_names(transforms, period)
+    names = transform_names(np.hstack(transforms).tolist() if transforms else [], period)
     if not names:
         raise InputError(f"Name at least one transform: {', '.join(TRANSFORMS)}.")
     if is_labelled(y):

@@ -107,7 +107,7 @@ def _parts(
         )
 
     yield from work.parts(plain, window, rows, lambda row: stretch(plain[row]))
-    refusal = f"The window has missing values. {gap_remedy(estimator)}".rstrip()
+    refusal = f"The window has missing values. {gap_remedy()}".rstrip()
     for position in np.flatnonzero(has_missing | ~varies).tolist():
         if has_missing[position] and not estimator.gaps:
             ledger.errors[position] = refusal

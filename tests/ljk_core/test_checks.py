@@ -122,3 +122,8 @@ def test_the_commands_show_them_with_flags_for_remedies(command):
     output = " ".join(CliRunner().invoke(main, [*command.split(), "-"], input=text).stdout.split())
     assert "level shift" in output
     assert "Use --method robust, or add --transform adjust." in output
+
+
+def test_a_series_that_is_all_trend():
+    (finding,) = ljk.estimate(np.arange(200.0), "lpr").checks
+    assert finding.kind == "trend"

@@ -128,7 +128,7 @@ def test_a_plugin_gets_a_plain_array_and_its_dates_only_on_request():
     assert ljk.estimate(holed, "spy").options == {}
     np.testing.assert_array_equal(seen["y"], holed.reindex(DAYS))
     assert pickle.loads(pickle.dumps(seen["timeline"])).index.equals(DAYS)
-    with pytest.raises(ljk.InputError, match=r"these methods take gaps: .*spy"):
+    with pytest.raises(ljk.InputError, match=r"These methods take gaps: .*spy"):
         ljk.estimate(holed.reindex(DAYS), "lpr")
 
 
@@ -156,3 +156,26 @@ def test_estimate_many_refuses_dates_down_the_rows_and_notices_a_transposed_arra
         warnings.simplefilter("error", ljk.DataWarning)
         for rows in (frame.T, windows, ljk.Arfima().simulate(96, 5000, seed=1)):
             assert ljk.estimate_many(rows, "lpr").size == len(rows)
+
+
+def test_less_usual_labels():
+    months = pd.date_range("1950", periods=NILE.size, freq="MS")
+    parts = pd.MultiIndex.from_arrays([months.year, months.month], names=["Year", "Month"])
+    ticks = pd.date_range("2001", periods=NILE.size, freq="100ns")
+    for index in (parts, ticks):
+        assert lpr(pd.Series(NILE, index)) == (EXPECTED, "")
+        assert lpr(pd.Series(NILE, index).iloc[SHUFFLE])[0] == EXPECTED
+    assert lpr(pd.Series(NILE, SHUFFLE / 7)) == (EXPECTED, "")
+    assert lpr(pd.DataFrame({"site": "Roda", "date": DAYS, "level": NILE})) == (EXPECTED, "")
+
+
+def test_a_row_appended_twice_goes_beside_its_twin():
+    y = pd.Series(NILE, DAYS).iloc[[*range(NILE.size), 5]]
+    assert lpr(y)[0] == lpr(np.insert(NILE, 5, NILE[5]))[0]
+
+
+def test_compare_says_once_what_holds_for_many_methods():
+    with pytest.warns(ljk.LjkWarning, match="take gaps.*The same holds for: lpr, ag") as caught:
+        table = ljk.compare(np.where(np.arange(200) == 9, np.nan, NILE[100:300]))
+    assert sum("Failed" in str(each.message) for each in caught) == 1
+    assert table.d.dropna().index.tolist() == ["robust", "mle", "reml"]
