@@ -56,7 +56,9 @@ def _cells(row: Row) -> dict[str, str]:
 def _machine() -> str:
     names = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     software = {"Python": platform.python_version()}
-    software |= {name: version(name) for name in ("numpy", "scipy", "numba", "pandas", "pyelw")}
+    software |= {
+        name: version(name) for name in ("numpy", "scipy", "numba", "pandas", "pyelw", "nolds")
+    }
     software |= versions("fracdiff", "arfima", "forecast")
     listed = ", ".join(f"{name} {number}" for name, number in software.items())
     return (

@@ -6,6 +6,7 @@ from ljk_core import Estimator, Scheme, WeightSolver, hookimpl
 from ljk_plugins.estimators import (
     ag,
     average,
+    contaminated,
     exact_local_whittle,
     gs,
     jackknife,
@@ -18,6 +19,7 @@ from ljk_plugins.estimators import (
     robust,
     whittle,
 )
+from ljk_plugins.estimators.scaling import dfa, rescaled_range
 from ljk_plugins.schemes.moving_block import moving_block
 from ljk_plugins.schemes.nonoverlapping import nonoverlapping
 from ljk_plugins.solvers.equal import equal
@@ -41,8 +43,11 @@ def ljk_estimators() -> list[Estimator]:
         reml,
         whittle,
         prewhitened,
+        dfa,
+        rescaled_range,
     )
-    return [module.ESTIMATOR for module in modules]
+    others = [contaminated.LOCAL_WHITTLE_NOISE, contaminated.HOU_PERRON, lpr.GPH]
+    return [module.ESTIMATOR for module in modules] + others
 
 
 @hookimpl

@@ -30,6 +30,8 @@ BUILT_IN = [
     "whittle",
     "prewhitened",
 ]
+# These stay out of compare unless they are named.
+ON_REQUEST = ["dfa", "rescaled_range", "local_whittle_noise", "hou_perron", "gph"]
 
 
 def series(name):

@@ -12,12 +12,12 @@ import ljk_plugins
 from ljk_core.plugins.calls import find_estimator
 from ljk_core.plugins.listing import descriptions
 from ljk_core.testing import check_estimator
-from tests.support import BUILT_IN, run_python, series
+from tests.support import BUILT_IN, ON_REQUEST, run_python, series
 
 Y = series("fi_pos")
 
 
-@pytest.mark.parametrize("method", BUILT_IN)
+@pytest.mark.parametrize("method", BUILT_IN + ON_REQUEST)
 class TestEveryMethod:
     @pytest.mark.parametrize(("shift", "scale"), [(1e9, 1), (0, 1e-150), (0, 1e150), (0, -1)])
     def test_ignores_level_and_scale(self, method, shift, scale):
