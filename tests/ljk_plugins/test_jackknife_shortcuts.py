@@ -10,6 +10,7 @@ from ljk_core.plugins.calls import run_vectorized
 from ljk_core.toolkit import regression_coefficients
 from ljk_plugins.estimators.jackknife import ESTIMATOR, covariance
 from ljk_plugins.estimators.jackknife.interpolation import Axis, Table
+from ljk_plugins.estimators.jackknife.layout import PLAIN_BASES
 from ljk_plugins.schemes.nonoverlapping import nonoverlapping
 from tests.support import dense_covariance, run_python, series
 
@@ -67,6 +68,23 @@ def test_a_batch_has_the_estimates_errors_and_notes_of_single_fits(options):
     np.testing.assert_allclose(batch.std_err, [fit.std_err for fit in fits], atol=1e-6)
     for note, concerned in batch.notes:
         assert concerned.tolist() == [note in fit.notes for fit in fits]
+
+
+@pytest.mark.parametrize("base", PLAIN_BASES)
+def test_the_estimates_are_those_of_the_base_on_each_block(base):
+    fits = [ljk.estimate(each, base) for each in (Y, Y[:288], Y[288:])]
+    found = ljk.estimate(Y, base=base).details["estimates"]
+    assert found == pytest.approx([fit.d for fit in fits], abs=1e-12)
+
+
+def test_a_linear_plugin_keeps_its_notes():
+    def noting(y):
+        return ljk.Estimate(ljk.estimate(y, "lpr").d, notes=["Take care."])
+
+    ljk.register_estimator(
+        "noting", noting, coefficients=lambda n: regression_coefficients(n, int(n**0.65))
+    )
+    assert "noting on the full sample: Take care." in ljk.estimate(Y, base="noting").notes
 
 
 def test_a_result_does_not_depend_on_earlier_calls():

@@ -22,7 +22,7 @@ _D_BESIDE_A_LAG = Axis(LARGEST_PLUG_IN, cells=6, nodes=7)
 # In the inverse hyperbolic tangent of a coefficient, which is as smooth near a unit root as at 0.
 _LAG = Axis(math.atanh(LARGEST_PLUG_IN_ROOT), cells=15, nodes=8)
 # With more ordinates than this, a single series would not repay the filling of a cell.
-_MOST_ORDINATES_FOR_A_CELL = 72
+_MOST_ORDINATES_FOR_A_CELL = 64
 
 Covariance = Callable[[Arfima], Array]
 

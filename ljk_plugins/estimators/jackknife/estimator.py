@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any, Literal
 
 import numpy as np
 
-from ljk_core import Arfima, Estimate, Estimator
+from ljk_core import Arfima, Estimate, Estimator, InputError
 from ljk_core.toolkit import (
     ALPHA,
     Array,
@@ -21,9 +22,10 @@ from ljk_core.toolkit import (
 from ljk_plugins.base_method import MAX_DRAWS, NameOrFunction, band_options
 from ljk_plugins.estimators.jackknife.covariance import formula_for, simulated_covariance
 from ljk_plugins.estimators.jackknife.feasible import CLIPPED, NOT_CONVERGED, Combination, Weighting
-from ljk_plugins.estimators.jackknife.layout import Layout
+from ljk_plugins.estimators.jackknife.layout import PLAIN_BASES, Layout
 from ljk_plugins.estimators.jackknife.many import expected_value, for_many
 from ljk_plugins.estimators.jackknife.options import checked_weighting
+from ljk_plugins.linear import apply_coefficients
 
 
 def jackknife(
@@ -126,6 +128,13 @@ def _unused(weighting: Weighting, result: Combination) -> list[str]:
 
 def _base_estimates(y: Array, layout: Layout) -> tuple[Array, list[str]]:
     """The m + 1 estimates, and the first of each kind of note that the base made."""
+    stack_is_small = len(layout.blocks) * layout.length <= layout.n
+    if layout.coefficients is not None and layout.base.name in PLAIN_BASES and stack_is_small:
+        blocks = np.array([y[block] for block in layout.blocks])
+        # One by one, an error comes with its block.
+        with suppress(InputError):
+            in_full, in_blocks = map(apply_coefficients, (y, blocks), layout.coefficients)
+            return np.concatenate([[in_full], in_blocks]), []
     fits = {"the full sample": layout.on_full.estimate(y)}
     for number, block in enumerate(layout.blocks, start=1):
         values = f"values {block.start + 1}-{block.stop}"

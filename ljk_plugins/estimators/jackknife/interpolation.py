@@ -32,7 +32,7 @@ class Axis:
     @cached_property
     def to_polynomial(self) -> Array:
         """The matrix that turns the values at a cell's nodes into coefficients."""
-        return np.linalg.inv(self._unit_nodes[:, None] ** self.powers)
+        return np.linalg.inv(self._unit_nodes[:, None] ** self.powers).astype(float)
 
     def nodes_in(self, cell: int) -> Array:
         return self.reach * ((2 * cell + 1 + self._unit_nodes) / self.cells - 1)
@@ -53,6 +53,11 @@ class Table:
     def __init__(self, function: Callable[[list[tuple[float, ...]]], Array], *axes: Axis) -> None:
         self._function, self._axes = function, axes
         self._polynomials: dict[tuple[int, ...], Array] = {}
+
+    @cached_property
+    def _to_polynomial(self) -> Array:
+        matrices: list[np.ndarray] = [axis.to_polynomial for axis in self._axes]
+        return reduce(np.kron, matrices)
 
     def __call__(self, *coordinates: Array) -> Array:
         """A row of values for each point, given one array for each axis."""
@@ -77,8 +82,8 @@ class Table:
     def _polynomial(self, cell: tuple[int, ...]) -> Array:
         if cell not in self._polynomials:
             nodes = (axis.nodes_in(i).tolist() for axis, i in zip(self._axes, cell, strict=True))
-            to_polynomial = reduce(np.kron, (axis.to_polynomial for axis in self._axes))
-            self._polynomials[cell] = to_polynomial @ self._function([*itertools.product(*nodes)])
+            values = self._function([*itertools.product(*nodes)])
+            self._polynomials[cell] = self._to_polynomial @ values
         return self._polynomials[cell]
 
 

@@ -6,7 +6,6 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -25,6 +24,8 @@ from ljk_core.toolkit import (
 
 _RULE = BandRule("the jackknife")
 _SHORTEST_BLOCK = 2 * _RULE.fewest + 1
+# The built-in bases that are their coefficients and no more: they make no notes.
+PLAIN_BASES = ("lpr", "ag", "gs")
 # The bases whose option `trim` drops their lowest ordinates.
 _TRIMMING = ("lpr", "gph", "local_whittle")
 
@@ -104,8 +105,9 @@ class Layout:
         constraints = np.ones((2, len(self.blocks) + 1))
         constraints[1, 0] = ratio**self.on_full.bias_order
         trim = self.base.options.get("trim") if self.base.name in _TRIMMING else None
+        most = self.block_band.count - _RULE.fewest
         # A trim that does not fit a block is left for the base to refuse.
-        if isinstance(trim, Real) and 0 < trim <= self.block_band.count - _RULE.fewest:
+        if isinstance(trim, int | float | np.integer) and 0 < trim <= most:
             constraints[1, 0] *= _trimmed_bias(self.band.count, int(trim))
             constraints[1, 0] /= _trimmed_bias(self.block_band.count, int(trim))
         return constraints

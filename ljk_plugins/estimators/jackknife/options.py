@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import Any
 
 from ljk_core import InputError
 from ljk_core.toolkit import (
     Array,
+    Method,
     as_choice,
     as_integer,
     as_model,
@@ -16,10 +18,11 @@ from ljk_core.toolkit import (
 )
 from ljk_plugins.base_method import find_base
 from ljk_plugins.estimators.jackknife.feasible import Weighting
-from ljk_plugins.estimators.jackknife.layout import Layout
+from ljk_plugins.estimators.jackknife.layout import PLAIN_BASES, Layout
 
 MAX_BLOCKS = 500
 MAX_ITERATIONS = 10_000
+_OWN_SCHEMES = ("nonoverlapping", "moving_block")
 
 
 def checked_weighting(
@@ -53,15 +56,14 @@ def checked_weighting(
             )
         if order not in ((0, 0), (len(model.ar), len(model.ma))) and not forwards_order:
             raise InputError("Give either model (known parameters) or order (to estimate them).")
-    layout = Layout.of(
-        data,
-        as_integer("m", m, 2, MAX_BLOCKS),
-        scheme,
-        method,
-        as_choice("constraint", constraint, ("published", "corrected")),
-        alpha,
-        bandwidth,
-    )
+    m = as_integer("m", m, 2, MAX_BLOCKS)
+    constraint = as_choice("constraint", constraint, ("published", "corrected"))
+    is_usual = not method.options and bandwidth is None and isinstance(alpha, float)
+    if is_usual and _is_one_of(base, PLAIN_BASES) and _is_one_of(scheme, _OWN_SCHEMES):
+        n = data if isinstance(data, int) else data.size
+        layout = _usual_layout(n, m, scheme, base, constraint, alpha)
+    else:
+        layout = Layout.of(data, m, scheme, method, constraint, alpha, bandwidth)
     if order != (0, 0):
         check_order(order, layout.n)
     return Weighting(
@@ -72,3 +74,13 @@ def checked_weighting(
         as_number("tol", tol, 0),
         as_integer("max_iter", max_iter, 1, MAX_ITERATIONS),
     )
+
+
+def _is_one_of(value: Any, names: tuple[str, ...]) -> bool:
+    return isinstance(value, str) and value in names
+
+
+@lru_cache(maxsize=32, typed=True)
+def _usual_layout(n: int, m: int, scheme: str, base: str, constraint: str, alpha: float) -> Layout:
+    """No plugin can take these names, so the layout holds for as long as the process runs."""
+    return Layout.of(n, m, scheme, Method(base), constraint, alpha, None)

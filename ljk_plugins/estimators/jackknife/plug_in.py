@@ -58,7 +58,7 @@ def fitted_rows(rows: Array, d: Array, order: tuple[int, int]) -> tuple[Array, A
     if order == (0, 0):
         return d, np.empty((d.size, 0)), np.empty((d.size, 0))
     filtered = np.empty_like(rows)
-    for part in batches(*rows.shape, _VALUES_IN_CACHE):
+    for part in batches(len(rows), rows.shape[1], _VALUES_IN_CACHE):
         filtered[part] = fractional_difference(standardize(rows[part])[0], d[part])
     return d, *_short_memory(filtered, order)
 

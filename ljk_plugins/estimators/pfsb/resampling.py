@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 import scipy.fft
 import scipy.linalg
+from numpy.typing import NDArray
 
 from ljk_core.toolkit import Array, Method, arma_residuals, batches, fractional_difference, progress
 
@@ -65,7 +66,7 @@ class Resampler:
         pool = np.tile(residuals, math.ceil(parts[0].stop * n / residuals.size))
         bootstrap = IIDBootstrap(pool, seed=rng)
 
-        def shocks(picks: Array, starts: Array) -> Array:
+        def shocks(picks: NDArray[np.intp], starts: Array) -> Array:
             rows = pool.take(picks).reshape(-1, n)
             rows[:, :order] += starts @ carry_over
             return rows
