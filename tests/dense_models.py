@@ -42,7 +42,7 @@ def regression(y, x, d, ar=(), ma=(), restricted=False):
     seen = ~np.isnan(y)
     root = cholesky(covariance(d, ar, ma, y.size)[np.ix_(seen, seen)], lower=True)
     white_x, white_y = (solve_triangular(root, each[seen], lower=True) for each in (x, y))
-    beta = np.linalg.lstsq(white_x, white_y)[0]
+    beta = np.linalg.lstsq(white_x, white_y, rcond=None)[0]
     free = seen.sum() - restricted * x.shape[1]
     sigma2 = np.sum((white_y - white_x @ beta) ** 2) / free
     loglik = -free / 2 * (np.log(2 * np.pi * sigma2) + 1) - np.log(root.diagonal()).sum()

@@ -12,6 +12,8 @@ from numba.core.caching import FunctionCache
 
 _ANY_ORDER = {"contract", "reassoc", "nsz"}
 _njit = partial(numba.njit, error_model="numpy", no_cfunc_wrapper=True)
+# An index that is known not to be negative. The test for one keeps a loop from being vectorised.
+unsigned: Any = numba.uintp
 
 
 class _OptionalCache(FunctionCache):
@@ -61,7 +63,7 @@ def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def _cached(function: Callable[..., Any], liberties: set[str]) -> Callable[..., Any]:
-    dispatcher = _njit(fastmath=liberties, nogil=True)(function)
+    dispatcher: Any = _njit(fastmath=liberties, nogil=True)(function)
     # Raised if neither the installation nor the user's cache folder can be written to.
     with suppress(RuntimeError, OSError):
         dispatcher._cache = _OptionalCache(function)

@@ -42,14 +42,14 @@ def plot_forecast(
         history: How many past values to show; by default 100, or four for each step.
         ax: Axes to draw on, in place of a new figure.
     """
-    model = _model_of(fit, "plot_forecast")
-    return draw_forecast(fit, model.forecast(steps, level, exog), level, history, ax)
+    table = _model_of(fit, "plot_forecast").forecast(steps, level, exog)
+    return draw_forecast(fit, table, level, history, ax)
 
 
 def draw_forecast(
     fit: Estimate, table: pd.DataFrame, level: float, history: int | None, ax: Axes | None
 ) -> Axes:
-    model = fit.fitted_model
+    model = _model_of(fit, "plot_forecast")
     if history is None:
         history = max(_LEAST_HISTORY, _HISTORY_PER_STEP * len(table))
     past = slice(-as_integer("history", history, 1), None)

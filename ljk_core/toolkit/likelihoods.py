@@ -54,7 +54,8 @@ def fit_arfima(
     >>> round(fit_arfima(ljk.load_example("nile"), likelihood="restricted").d, 3)
     0.406
     """
-    y, likelihood = as_vector(y).copy(), as_choice("likelihood", likelihood, LIKELIHOODS)
+    y = as_vector(y).copy()
+    as_choice("likelihood", likelihood, LIKELIHOODS)
     timeline = timeline or Timeline(y.size)
     if timeline.n != y.size:
         raise InputError(f"The timeline has {timeline.n:,} times but y has {y.size:,} values.")

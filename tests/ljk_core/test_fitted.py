@@ -233,6 +233,8 @@ def test_what_cannot_take_gaps_or_regressors_says_so():
         ljk.estimate(y, "whittle")
     with pytest.raises(ljk.InputError, match="no gaps"):
         fit_arfima(y, likelihood="whittle")
+    with pytest.raises(ljk.InputError, match="some seasons have no values"):
+        ljk.estimate(Y.mask(Y.index.month == 2), "mle", season=12)
     with pytest.raises(ljk.InputError, match="limit of 9 for each"):
         ljk.estimate(Y.where(np.arange(240) % 12 == 0), "mle")
     with pytest.raises(ljk.InputError, match=r"only for d < 1\.5"):

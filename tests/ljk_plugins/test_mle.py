@@ -24,7 +24,7 @@ def test_recorded_values_of_rs_arfima(name):
 
 
 def test_statas_published_fit_to_the_campito_tree_rings():
-    # The values that Stata's manual gives for its `arfima` on these data.
+    # The published output of Stata's `arfima` on these data, with no AR or MA term.
     fit = ljk.estimate(series("campito"), "mle")
     assert fit.d == pytest.approx(0.4468887, abs=1e-5)
     assert fit.details["loglik"] == pytest.approx(-18907.279, abs=5e-4)

@@ -104,3 +104,13 @@ def test_as_a_jackknife_base():
     whole, first, second = (ljk.estimate(each, "reml").d for each in (y, y[:100], y[100:]))
     weights = fit.details["weights"]
     assert fit.d == pytest.approx(weights @ [whole, first, second])
+
+
+def test_a_study_uses_the_profile_interval(tmp_path):
+    spec = {
+        "replications": 60,
+        "design": [{"n": 100, "d": 0.3, "ar": [[0.4]]}],
+        "estimator": [{"method": "reml", "given": "order"}],
+    }
+    # d plus or minus two standard errors covers far less here.
+    assert ljk.run_study(spec, tmp_path / "study", jobs=1)["coverage"].item() > 0.9

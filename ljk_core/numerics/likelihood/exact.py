@@ -143,6 +143,6 @@ def least_squares(root: Array) -> tuple[Array, Array]:
 def _by_convolution(d: float, ar: Array, ma: Array, rows: Array) -> tuple[float, Array | float]:
     try:
         log_det, gram = covariance_forms(d, ar, ma, rows)
-        return log_det, np.linalg.cholesky(gram)
+        return log_det, np.linalg.cholesky(gram).astype(float)
     except np.linalg.LinAlgError:
         return math.nan, math.nan

@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import math
 
-from numba import uintp
-
 from ljk_core.data.arrays import Array
-from ljk_core.numerics.compiled import compiled_sums
+from ljk_core.numerics.compiled import compiled_sums, unsigned
 
 # So many times of every row stay in the processor's cache while their products are summed.
 _STRETCH = 512
@@ -23,7 +21,7 @@ def factorise(errors: Array, variances: Array, log_dets: Array, roots: Array) ->
     for model in range(models):
         root, weights = roots[model], variances[model]
         for start in range(0, n, _STRETCH):
-            first, stop = uintp(start), uintp(min(start + _STRETCH, n))
+            first, stop = unsigned(start), unsigned(min(start + _STRETCH, n))
             # One logarithm of a product serves, unless that leaves the range of a double.
             product, unusable = 1.0, 0
             for t in range(first, stop):

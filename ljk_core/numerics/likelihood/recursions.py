@@ -2,21 +2,19 @@
 
 Every sequence here is a state as `realisation` describes it: a tail, and then a head. Both
 filters take one model in each row of `ar` and `states`, filter each of the `rows` of data, and
-fill `errors[model, row, t]` and `variances[model, t]`. Indices are unsigned because numba's test
-for negative ones keeps a loop from being vectorised.
+fill `errors[model, row, t]` and `variances[model, t]`.
 """
 
 from __future__ import annotations
 
 import numpy as np
-from numba import uintp
 from numpy.typing import NDArray
 
 from ljk_core.data.arrays import Array
-from ljk_core.numerics.compiled import compiled_sums, inlined
+from ljk_core.numerics.compiled import compiled_sums, inlined, unsigned
 from ljk_core.numerics.likelihood.realisation import NODES
 
-_TAIL, _ONE = uintp(NODES), uintp(1)
+_TAIL, _ONE = unsigned(NODES), unsigned(1)
 # Too small to matter, but it keeps a dying sequence out of the slow subnormal numbers.
 _TRICKLE = 1e-100
 
@@ -51,7 +49,7 @@ def filter_complete(
     It returns where the last model ends: that column, the algorithm's second sequence, and the
     predictions of each row.
     """
-    (count, n), size = rows.shape, uintp(states.shape[1])
+    (count, n), size = rows.shape, unsigned(states.shape[1])
     work = np.zeros((count + 2) * states.shape[1])
     for model in range(len(states)):
         phi = ar[model]
@@ -83,9 +81,9 @@ def filter_complete(
             precision = 1 / work[_TAIL]
             reflection = work[size + _TAIL] * precision
             for row in range(count):
-                at = uintp(row + 2) * size
+                at = unsigned(row + 2) * size
                 error = errors[model, row, t] = rows[row, t] - work[at + _TAIL]
-                _advance(work, at, error * precision, uintp(0), size, rates, phi)
+                _advance(work, at, error * precision, unsigned(0), size, rates, phi)
     return work
 
 
@@ -106,11 +104,11 @@ def filter_with_gaps(
     The rows of an `integrated` model are cumulative sums, from zero, of what it describes.
     """
     (count, n), width = rows.shape, states.shape[1]
-    size, origin = uintp(width), uintp(0)
+    size, origin = unsigned(width), unsigned(0)
     # In turn: the covariances of the coming values with this error; the same with the error in
     # the level; the predictions of each row; the matrix's rows for the head; and a spare row.
     work = np.zeros((count + 3 + width - NODES) * width)
-    first, spare = uintp(count + 2) * size, uintp(work.size - width)
+    first, spare = unsigned(count + 2) * size, unsigned(work.size - width)
     block, levels = np.zeros((NODES + 3) * NODES), np.zeros(count)
     for model in range(len(states)):
         phi, level_variance = ar[model], 0.0
@@ -123,7 +121,7 @@ def filter_with_gaps(
             variance = variances[model, t] = work[_TAIL] + work[size + _TAIL] + level_variance
             precision = 1 / variance if observed[t] else 0.0
             for row in range(count):
-                at = uintp(row + 2) * size
+                at = unsigned(row + 2) * size
                 prediction = levels[row] + work[at + _TAIL]
                 error = errors[model, row, t] = rows[row, t] - prediction
                 _advance(work, at, error * precision, origin, size, rates, phi)
@@ -170,10 +168,10 @@ def _advance_matrix(
         for k in range(_TAIL):
             row_sum += work[row + k]
         work[spare + j] = row_sum
-        _advance(work, row, precision * work[j], uintp(0), size, rates, ar)
-    _advance(work, spare, precision * total, uintp(0), size, rates, ar)
+        _advance(work, row, precision * work[j], unsigned(0), size, rates, ar)
+    _advance(work, spare, precision * total, unsigned(0), size, rates, ar)
     for lag in range(ar.size):
-        row = spare - uintp(lag + 1) * size
+        row = spare - unsigned(lag + 1) * size
         for k in range(size):
             work[spare + k] += ar[lag] * work[row + k]
     for k in range(first, spare):

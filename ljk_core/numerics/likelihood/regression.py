@@ -98,7 +98,7 @@ class Regression:
         ]:
             raise InputError(
                 f"The regressor {listed([repr(each) for each in constant])} is constant where the "
-                "series has values, so it adds nothing to the mean. Leave it out."
+                f"series has values, so it adds nothing to the mean. {self._remedy(constant[0])}"
             )
         basis, triangle = scipy.linalg.qr(values.T, mode="economic", check_finite=False)
         lengths = np.linalg.norm(triangle, axis=0)
@@ -109,10 +109,15 @@ class Regression:
                 f"The regressor {names[column]!r} is collinear with "
                 f"{listed([repr(names[each]) for each in used], 12)}"
                 f"{' (and the constant)' * first}, so their effects cannot be told apart. "
-                "Leave one of them out."
+                f"{self._remedy(names[column])}"
             )
         self._mixing = np.linalg.inv(triangle).T
         return basis.T
+
+    def _remedy(self, name: str) -> str:
+        if name in self.terms.exog_names:
+            return "Leave it out."
+        return "If some seasons have no values, give dummies for the others as exog instead."
 
 
 def _check_gaps(count: int, n: int) -> None:

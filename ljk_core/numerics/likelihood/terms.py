@@ -124,7 +124,7 @@ def _as_periods(season: Any, n: int) -> tuple[float, ...]:
                 "season must be a period of at least 2 observations, or several, such as 12, "
                 f"52.18 or (7, 365.25); not {season!r}."
             )
-        if period > n:
+        if float(period) > n:
             raise InputError(
                 f"season={period:g} is longer than the series, which has {n:,} values. "
                 "Give the period in observations, or leave it out."

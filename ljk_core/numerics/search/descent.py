@@ -9,10 +9,9 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from numba import uintp
 
 from ljk_core.data.arrays import Array
-from ljk_core.numerics.compiled import compiled_sums, inlined
+from ljk_core.numerics.compiled import compiled_sums, inlined, unsigned
 from ljk_core.numerics.likelihood.parameters import LARGEST_PARTIAL
 from ljk_core.numerics.search.newton import (
     HALVINGS,
@@ -83,7 +82,7 @@ def descend(
 
 @inlined
 def _cost(table: Array, reach: float, p: int, x: Array, lags: Array) -> float:
-    pools, first = uintp(table.shape[1]), 1 if reach else 0
+    pools, first = unsigned(table.shape[1]), 1 if reach else 0
     d = reach * math.sin(x[0])
     if d != lags[x.size]:
         lags[x.size] = d
@@ -102,11 +101,11 @@ def _cost(table: Array, reach: float, p: int, x: Array, lags: Array) -> float:
         for j in range(pools):
             table[_REAL, j], table[_IMAGINARY, j] = 1.0, 0.0
         for lag in range(stop - start):
-            coefficient, wave = lags[lag], uintp(WAVES + 2 * lag)
+            coefficient, wave = lags[lag], unsigned(WAVES + 2 * lag)
             for j in range(pools):
                 table[_REAL, j] -= coefficient * table[wave, j]
             for j in range(pools):
-                table[_IMAGINARY, j] -= coefficient * table[wave + uintp(1), j]
+                table[_IMAGINARY, j] -= coefficient * table[wave + unsigned(1), j]
         for j in range(pools):
             square = table[_REAL, j] ** 2 + table[_IMAGINARY, j] ** 2
             table[_GAIN, j] *= square if start < first + p else 1 / square

@@ -132,7 +132,7 @@ class ExactSearch:
             return Spectrum.of(y).pooled(POOLS)
         *terms, y = np.diff(rows[1:])
         if terms:
-            y = y - np.linalg.lstsq(np.transpose(terms), y)[0] @ np.array(terms)
+            y = y - np.linalg.lstsq(np.transpose(terms), y, rcond=None)[0] @ np.array(terms)
         if np.ptp(y) < 1e-9 * np.abs(y).max():
             return Spectrum.of(rows[-1]).pooled(POOLS)
         spectrum = Spectrum.of(y)

@@ -44,7 +44,8 @@ def profile_interval(
     walk = _Walk(search, parameters, least, critical, std_err if std_err > 0 else 0.1)
     within = [walk.point(parameters.at(x)[0], cost, x[1:]) for x, cost in modes]
     within = sorted((each for each in within if each.distance <= critical), key=lambda at: at.d)
-    return walk.end(within[0], -1), walk.end(within[-1], 1)
+    low, high = within[0], within[-1]
+    return min(walk.end(low, -1), low.d), max(walk.end(high, 1), high.d)
 
 
 @dataclasses.dataclass(frozen=True)
