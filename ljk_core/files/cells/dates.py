@@ -29,11 +29,26 @@ _NAMED_ORDERS = (
 _COMPACT_ORDERS = ("%Y%m%d", "%G w %V %u")
 
 
-def date_readings(cells: np.ndarray) -> list[np.ndarray]:
-    """Every way to read the cells as dates that leaves the fewest unread; NaT marks those.
+def best_dates(cells: np.ndarray) -> np.ndarray:
+    """01/02/2024 has two readings, and which is meant shows only in how the dates run."""
+    readings = _readings(cells)
+    return readings[0] if len(readings) == 1 else min(readings, key=_unevenness)
 
-    01/02/2024 has two, and which is meant shows only in how the dates follow one another.
-    """
+
+def plain_iso_dates(column: pd.Series) -> np.ndarray | None:
+    """Where pandas keeps the text in Arrow, Arrow reads it several times faster, or not at all."""
+    if getattr(column.dtype, "storage", None) != "pyarrow":
+        return None
+    import pyarrow as pa
+
+    try:
+        return np.asarray(pa.array(column).cast(pa.timestamp("us")))
+    except pa.ArrowInvalid:
+        return None
+
+
+def _readings(cells: np.ndarray) -> list[np.ndarray]:
+    """Every way to read the cells as dates that leaves the fewest unread; NaT marks those."""
     example = next((plain(cell) for cell in cells if kind_of(cell) is Kind.DATE), "")
     if _ISO.fullmatch(example):
         dates = _to_dates(_without_daily_offsets(cells, example), "ISO8601")
@@ -58,7 +73,7 @@ def date_readings(cells: np.ndarray) -> list[np.ndarray]:
     ]
 
 
-def unevenness(dates: np.ndarray) -> tuple[int, float]:
+def _unevenness(dates: np.ndarray) -> tuple[int, float]:
     """How badly a reading of the dates runs: its turns, then the spread of its steps."""
     steps = np.diff(dates[~np.isnat(dates)]).astype(float)
     if not steps.any():

@@ -5,6 +5,8 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from ljk_core.files.columns.patterns import is_whole
+
 _HOUR = 3_600e6  # in microseconds, like every date here
 _SPREADSHEET_EPOCH = np.datetime64("1899-12-30", "us")
 # From this month on, a year that does not start in January is named after its end.
@@ -24,16 +26,18 @@ def spelled_dates(numbers: np.ndarray, name: str) -> np.ndarray | None:
     known = numbers[~np.isnan(numbers)]
     if not len(known):
         return None
-    low, high, whole = known.min(), known.max(), (known % 1 == 0).all()
+    if (low := known.min()) < 1000:
+        return None
+    high, whole = known.max(), is_whole(known)
     readings = []
     digits = len(f"{low:.0f}")
-    if whole and digits in (6, 7, 8, 10, 12) and low > 0 and high < 3 * 10 ** (digits - 1):
+    if whole and digits in (6, 7, 8, 10, 12) and high < 3 * 10 ** (digits - 1):
         readings.append(_from_digits(numbers, digits))
     if low >= 1e8 and high < 1e13:  # in seconds or milliseconds
         readings.append((numbers * (1e6 if high < 1e10 else 1e3)).round().astype("M8[us]"))
     if low >= 10_000 and high < 80_000 and "dat" in name.lower():
         readings.append(_SPREADSHEET_EPOCH + (numbers * 86_400).round().astype("m8[s]"))
-    if not whole and low >= 1000:
+    if not whole:
         hundredths = (numbers % 1 * 100).round(6)
         if set(hundredths[~np.isnan(numbers)]) == {10, 20, 30, 40}:  # 1990.1 to 1990.4
             readings.append(dates_from(numbers // 1, 0.3 * hundredths - 2))
@@ -98,9 +102,9 @@ def _weeks(years: np.ndarray, weeks: np.ndarray) -> np.ndarray:
     weekday = fourth.astype("M8[D]").astype(np.int64) + 3
     for first_day in (0, 6):
         dates = fourth - _elapsed(24.0 * ((weekday - first_day) % 7)) + since
-        ordered = np.unique(dates[~np.isnat(dates)])
-        is_distinct = len(ordered) == len(pd.unique((100 * years + weeks)[~np.isnat(dates)]))
-        if is_distinct and (np.diff(ordered) == np.timedelta64(7, "D")).all():
+        # Years of 52 and of 53 weeks must fall where that calendar has them.
+        steps = np.abs(np.diff(dates))[np.abs(np.diff(weeks)) >= 51]
+        if (steps == np.timedelta64(7, "D")).all():
             return dates
     return _new_year(years) + since
 

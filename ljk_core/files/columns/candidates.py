@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections import Counter
+
 import numpy as np
 
 from ljk_core.errors import InputError
 from ljk_core.files.cells.kinds import Kind
 from ljk_core.files.choosing import position_of
-from ljk_core.files.columns import patterns
+from ljk_core.files.columns import names, patterns
 from ljk_core.files.columns.roles import Role, having
 from ljk_core.files.table.table import Table
 from ljk_core.wording import listed, quoted, remedy
@@ -56,10 +58,10 @@ def which_column(table: Table, columns: list[int]) -> str:
 
 def column_labels(table: Table, columns: list[int]) -> list[str]:
     """Distinct names for the columns, with the position where a name is absent or repeated."""
-    names = [table.names[at] for at in columns]
+    counts = Counter(table.names[at] for at in columns)
+    named = ((at, table.names[at]) for at in columns)
     return [
-        name if name and names.count(name) == 1 else f"{name or 'column'} {at + 1}"
-        for name, at in zip(names, columns, strict=True)
+        name if name and counts[name] == 1 else f"{name or 'column'} {at + 1}" for at, name in named
     ]
 
 
@@ -74,8 +76,8 @@ def doubts_about(table: Table, column: int, role: Role, values: np.ndarray) -> l
 
 
 def _offer(table: Table, columns: list[int]) -> str:
-    names = table.names
-    return listed([f"{at + 1} {quoted(names[at])}" if names[at] else at + 1 for at in columns], 30)
+    named = ((at + 1, table.names[at]) for at in columns)
+    return listed([f"{at} {quoted(name)}" if name else at for at, name in named], 30)
 
 
 def _is_constant(table: Table, column: int) -> bool:
@@ -84,9 +86,13 @@ def _is_constant(table: Table, column: int) -> bool:
 
 
 def _varies_freely(table: Table, column: int) -> bool:
-    """Unlike a flag, a coordinate or a serial number."""
+    """Unlike a flag, a station's height, a serial number or the age of a sample."""
+    name = table.names[column].casefold()
+    if names.IDENTIFIER.fullmatch(name) or names.FLAG.fullmatch(name):
+        return False
     numbers = table.numbers(column)
     numbers = numbers[~np.isnan(numbers)]
     steps = np.diff(numbers)
-    has_variety = len(np.unique(numbers)) >= min(6, len(table))
-    return has_variety and np.mean(steps != 0) > 0.1 and not patterns.is_even(steps[:_ROWS_JUDGED])
+    if len(np.unique(numbers)) < max(2, min(6, len(table))) or np.mean(steps != 0) <= 0.1:
+        return False
+    return len(steps) < 20 or bool((steps > 0).any() and (steps < 0).any())

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ljk_core.data.times import is_time_name
-from ljk_core.files.cells.dates import date_readings, is_clock, times_of_day, unevenness
+from ljk_core.files.cells.dates import best_dates, is_clock, plain_iso_dates, times_of_day
 from ljk_core.files.cells.kinds import Kind
 from ljk_core.files.cells.months import month_of
 from ljk_core.files.columns import calendars, names, patterns
@@ -50,7 +50,9 @@ class Clock:
             return pd.Index(self.times, name=self.name or "date")
         known = self.times[~np.isnan(self.times)]
         is_whole = patterns.is_whole(self.times) and np.abs(known).max(initial=0) < 2**53
-        are_years = names.YEAR.fullmatch(self.name.casefold()) or patterns.are_years(known // 1)
+        are_years = names.YEAR.fullmatch(self.name.casefold()) or patterns.are_years(
+            np.floor(known)
+        )
         usual = "year" if are_years and not self.is_count else "time"
         times = self.times.astype(np.int64) if is_whole else self.times
         return pd.Index(times, name=self.name if is_time_name(self.name) else usual)
@@ -74,6 +76,10 @@ def find_clock(table: Table, roles: list[Role]) -> Clock | None:
         if patterns.runs_one_way(np.diff(numbers)) and len(pd.unique(numbers)) > 0.9 * len(numbers):
             return Clock(numbers, table.label(column), column)
     return None
+
+
+def _are_days(dates: np.ndarray) -> bool:
+    return not np.any(dates > dates.astype("M8[D]"))
 
 
 def _is_distinct(numbers: np.ndarray) -> bool:
@@ -100,7 +106,8 @@ def _best_column(table: Table, roles: list[Role], columns: list[int]) -> int:
 def _from_calendar(table: Table, roles: list[Role], column: int, hours: list[int]) -> Clock:
     name = table.names[column]
     if roles[column] is Role.DATE:
-        times = min(date_readings(table.cells(column)), key=unevenness)
+        times = plain_iso_dates(table.parsed(column))
+        times = best_dates(table.cells(column)) if times is None else times
     else:
         times = _numbers(table, column)
         dates = calendars.spelled_dates(times, name)
@@ -115,22 +122,19 @@ def _from_calendar(table: Table, roles: list[Role], column: int, hours: list[int
             times, name = finer, ""
         if times.dtype.kind == "M" and {"day", "day of year"} & set(parts):
             times = calendars.within_days(times, parts)
-    elif times.dtype.kind == "M" and cycles and not _is_distinct(times):
+    elif times.dtype.kind == "M" and cycles and _are_days(times) and not _is_distinct(times):
         times = _refined(times, table, cycles)
-    if times.dtype.kind == "M" and hours:
+    if times.dtype.kind == "M" and hours and _are_days(times):
         times = times + np.nan_to_num(times_of_day(table.cells(hours[0]))).astype("m8[us]")
     return Clock(times, table.label(column), column, name, is_assembled=is_assembled)
 
 
 def _refined(dates: np.ndarray, table: Table, cycles: list[int]) -> np.ndarray:
     """Months with a column of days, or days with a column of hours."""
-    known = dates[~np.isnat(dates)]
-    if (known != known.astype("M8[D]")).any():
-        return dates
     # A month or a weekday beside the date only repeats it.
     is_same = dates[1:] == dates[:-1]
     cycles = [at for at in cycles if np.nan_to_num(np.diff(_part(table, at)))[is_same].any()]
-    are_months = bool((known == known.astype("M8[M]")).all())
+    are_months = not np.any(dates > dates.astype("M8[M]"))
     parts = _parts(table, cycles, "month" if are_months else "day")
     if are_months and "day" in parts:
         dates = dates + (parts["day"].clip(1, 31) - 1).astype("m8[D]")
@@ -141,7 +145,9 @@ def _parts(table: Table, columns: list[int], coarser: str) -> dict[str, np.ndarr
     """Each column's numbers under its unit, for columns that divide the unit `coarser`."""
     numbers = {at: _part(table, at) for at in columns}
     parts: dict[str, np.ndarray] = {}
-    for at in sorted(columns, key=lambda at: np.count_nonzero(np.diff(numbers[at]))):
+    # The coarsest changes least, but one that never changes is known only by its place.
+    changes = {at: np.count_nonzero(np.diff(numbers[at])) for at in columns}
+    for at in sorted(columns, key=changes.__getitem__) if all(changes.values()) else columns:
         top = np.nanmax(numbers[at], initial=0)
         if table.shape.kinds[at] is not Kind.NUMBER:
             unit = "month" if _holds_months(table, at) else "season"

@@ -20,7 +20,10 @@ KEY = re.compile(
     r"s?([ _.]?(name|code|id|no|nr|number))?|unique_id|staid|name|id"
 )
 IDENTIFIER = re.compile(r"(.*[ _.])?(id|code|cd)|souid|.*(station|site)[ _.]?(no|nr|number)")
-FLAG = re.compile(r"(.*[ _.])?(flags?|qc|quality|qualifiers?|status)|q_\w+|qn(_\w+)?|.*\d_cd|tz_cd")
+FLAG = re.compile(
+    r"(.*[ _.])?(flags?|qc|quality|qualifiers?|status)|q_\w+|qn(_\w+)?|.*\d_cd"
+    r"|tz(_cd)?|time[ _]?zone"
+)
 
 _UNITS = {
     "quarter": "quarter|qtr|q|quartal|trimestre",

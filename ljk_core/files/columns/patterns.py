@@ -8,7 +8,7 @@ import numpy as np
 
 
 def is_whole(numbers: np.ndarray) -> bool:
-    return bool((numbers % 1 == 0).all())
+    return bool((numbers == np.floor(numbers)).all())
 
 
 def runs_one_way(steps: np.ndarray) -> bool:
@@ -32,16 +32,18 @@ def is_even(steps: np.ndarray) -> bool:
 
 
 def are_years(numbers: np.ndarray) -> bool:
-    return len(numbers) > 0 and is_whole(numbers) and 1000 <= numbers.min() <= numbers.max() <= 2200
+    return len(numbers) > 0 and 1000 <= numbers.min() <= numbers.max() <= 2200 and is_whole(numbers)
 
 
 def look_like_dates(numbers: np.ndarray, steps: np.ndarray) -> bool:
-    """Years that repeat, 202401 or 20240131, or decimal years rounded from days."""
+    """Years that repeat, 202401, 20240131, 1990.4 for a quarter, or days as decimal years."""
     if not steps.any():
         return False
     if not is_whole(numbers):
         is_daily = len(steps) > 20 and bool(((steps > 0) & (steps < 0.0101)).all())
-        return is_daily and are_years(numbers // 1) and np.ptp(steps) < 0.002
+        is_daily = is_daily and np.ptp(steps) < 0.002
+        is_quarterly = set((numbers % 1 * 10).round(6)) == {1, 2, 3, 4} and bool(steps.all())
+        return are_years(numbers // 1) and (is_daily or is_quarterly)
     if are_years(numbers):
         return bool(np.mean(np.abs(steps) <= 1) >= 0.95)
     dated = r"(1[6-9]|2[01])\d\d(0[1-9]|1[0-2])((0[1-9]|[12]\d|3[01])([0-2]\d([0-5]\d)?)?)?"

@@ -130,10 +130,13 @@ def _mark_parts_of_dates(table: Table, roles: list[Role]) -> None:
         is_same &= np.diff(heads[parts[-1]]) == 0
     if parts and anchor in heads:
         roles[anchor] = Role.TIME
-        # Within a single month, the month stands still too.
-        if parts[0] == anchor + 2 and not table.names[anchor + 1]:
-            month = heads.get(anchor + 1, coarse)
-            if np.ptp(month) == 0 and month[0] in range(1, 13):
+        # In a short file, the month changes only with the year, if at all.
+        if parts[0] == anchor + 2 and anchor + 1 in heads and not table.names[anchor + 1]:
+            month = heads[anchor + 1]
+            if (
+                np.isin(month, range(1, 13)).all()
+                and not np.diff(month)[np.diff(coarse) == 0].any()
+            ):
                 roles[anchor + 1] = Role.CYCLE
 
 

@@ -5,6 +5,8 @@ from __future__ import annotations
 import codecs
 import re
 
+import numpy as np
+
 from ljk_core.errors import InputError
 from ljk_core.files.content.loading import Content
 from ljk_core.wording import remedy
@@ -33,9 +35,14 @@ def as_utf8(content: Content, encoding: str | None) -> bytes:
         )
     # DOS ends a file with Ctrl-Z.
     data = data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
-    if b"\r" in data and re.search(rb"\r[^\n]", data):
+    if b"\r" in data and _has_lone_returns(data):
         data = re.sub(rb"\r+\n|\r", b"\n", data)
     return data
+
+
+def _has_lone_returns(data: bytes) -> bool:
+    codes = np.frombuffer(data, np.uint8)
+    return bool((codes[np.flatnonzero(codes[:-1] == ord("\r")) + 1] != ord("\n")).any())
 
 
 def _detect(data: bytes) -> str | None:

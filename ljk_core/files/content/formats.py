@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import codecs
 import re
 
 from ljk_core.errors import InputError
 
+_HEAD = 4096
 _SAVE = "Save its series as CSV"
 _XARRAY = "Open it with xarray, and give the variable to ljk.estimate"
 _UNPACK = "Unpack it first"
@@ -42,6 +44,7 @@ _FORMATS = (
 
 
 def refuse_other_formats(data: bytes, name: str) -> None:
+    head = data[:_HEAD].removeprefix(codecs.BOM_UTF8)
     for signature, what, advice in _FORMATS:
-        if re.match(signature, data, re.DOTALL):
+        if re.match(signature, head, re.DOTALL):
             raise InputError(f"{name} is {what}, which ljk does not read. {advice}.")

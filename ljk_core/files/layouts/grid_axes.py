@@ -9,7 +9,7 @@ import numpy as np
 
 from ljk_core.files.cells.kinds import Kind
 from ljk_core.files.cells.months import INITIALS, month_of
-from ljk_core.files.columns import names, patterns
+from ljk_core.files.columns import names
 from ljk_core.files.columns.calendars import calendar_years, dates_from
 from ljk_core.files.columns.roles import Role, having
 from ljk_core.files.table.headings import heading_time, time_columns
@@ -74,11 +74,11 @@ def _named_months(table: Table, year: int) -> tuple[list[int], np.ndarray] | Non
             if found.all() and (np.diff(found) % 12 == 12 // count).all():
                 return columns, found.astype(float)
             spelled = [name.lower() for name in headings[start:][:count]]
-            is_counted = spelled == [str(at + 1) for at in range(count)] or spelled == [
-                f"{at + 1:02}" for at in range(count)
-            ]
-            is_last = str(count + 1) not in headings
-            if spelled == list(INITIALS) or (is_counted and is_last and _alike(table, columns)):
+            numbers = [name.lstrip("0") for name in headings[start:][: count + 1]]
+            counted = [str(at + 1) for at in range(count + 1)]
+            is_counted = numbers[:count] == counted[:count] and numbers != counted
+            is_initialled = "".join(name[:1] for name in spelled) == INITIALS
+            if is_initialled or (is_counted and _alike(table, columns)):
                 return columns, np.arange(1.0, 13, 12 // count)
     return None
 
@@ -119,18 +119,14 @@ def _alike(table: Table, columns: list[int]) -> bool:
     block = block[~np.isnan(block).any(axis=1)]
     if len(block) < 2 or np.abs(block).max() > 1e100:
         return len(columns) == 12
-    low, middle, high = np.quantile(block, [0.25, 0.5, 0.75], axis=0)
-    if any(patterns.counts(each) or patterns.cycles(each, np.diff(each)) for each in block.T[:1]):
-        return False
+    low, middle, high = np.quantile(block, [0.1, 0.5, 0.9], axis=0)
     spreads = high - low
-    if len(columns) == 12:
-        # Neighbouring months resemble one another, even where a monsoon follows a drought.
-        sizes = np.abs(middle) + spreads
-        return bool(
-            np.sum(np.maximum(sizes, np.roll(sizes, 1)) > 20 * np.minimum(sizes, np.roll(sizes, 1)))
-            <= 3
-        )
-    return bool(spreads.max() <= 4 * spreads.min() and np.ptp(middle) <= 4 * spreads.mean())
+    if len(columns) == 4:
+        return bool(spreads.max() <= 4 * spreads.min() and np.ptp(middle) <= 2 * spreads.mean())
+    # Neighbouring months resemble one another, except where a monsoon begins or ends.
+    sizes = np.abs(middle) + spreads
+    pairs = np.array([sizes, np.roll(sizes, 1)])
+    return bool(np.sum(pairs.max(axis=0) > 20 * pairs.min(axis=0)) <= 3)
 
 
 def _daily(table: Table, year: int, years: np.ndarray) -> Axes | None:

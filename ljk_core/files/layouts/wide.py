@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ljk_core.errors import InputError
-from ljk_core.files.cells.dates import date_readings, unevenness
+from ljk_core.files.cells.dates import best_dates
 from ljk_core.files.cells.kinds import Kind, kind_of
 from ljk_core.files.choosing import folded
 from ljk_core.files.columns.calendars import spelled_dates
@@ -115,7 +115,7 @@ def _clocks(names: list[str]) -> list[tuple[np.ndarray, Clock]]:
             numbers = headings[columns].astype(float)
             times = dates if (dates := spelled_dates(numbers, "")) is not None else numbers
         else:
-            times = min(date_readings(headings[columns]), key=unevenness)
+            times = best_dates(headings[columns])
         clocks.append((columns, Clock(times, _HEADINGS)))
     return clocks
 

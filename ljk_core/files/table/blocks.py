@@ -9,8 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ljk_core.files.cells.dates import date_readings, unevenness
-from ljk_core.files.cells.kinds import Kind, kind_of
+from ljk_core.files.cells.dates import best_dates
+from ljk_core.files.cells.kinds import Kind, is_value, kind_of
 from ljk_core.files.cells.numbers import parse_numbers
 
 _YEAR = r"(?:1[5-9]|2[01])\d\d"
@@ -54,7 +54,8 @@ class Block:
     @property
     def is_table(self) -> bool:
         """As opposed to a list of facts, such as "Latitude, 24.1"."""
-        return self.clock is not None or kind_of(self.rows[-1][0]) is Kind.NUMBER
+        labels = self.column(0)
+        return self.clock is not None or is_value(labels[-1]) or len(set(labels)) < len(labels) / 2
 
 
 def starts_over(above: Block, below: Block) -> bool:
@@ -79,12 +80,12 @@ def _is_new_key(above: Block, below: Block, at: int) -> bool:
     ours, theirs = set(above.column(at)[-_ROWS_COMPARED:]), set(below.column(at))
     if len(ours) > 1 or len(theirs) > 1 or ours == theirs:
         return False
-    return at < (above.clock or 0) or kind_of(theirs.pop()) is Kind.TEXT
+    return at < (above.clock or 0) or not is_value(theirs.pop())
 
 
 def _times(cells: list[str]) -> np.ndarray:
     if kind_of(cells[-1]) is Kind.DATE:
-        dates = min(date_readings(np.array(cells, dtype=object)), key=unevenness)
+        dates = best_dates(np.array(cells, dtype=object))
         return np.where(np.isnat(dates), np.nan, dates.astype(float))
     numbers = parse_numbers(cells, ".")
     numbers[np.isinf(numbers)] = np.nan

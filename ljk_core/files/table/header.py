@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from itertools import takewhile
+from collections import Counter
+from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 from ljk_core.errors import InputError
@@ -40,7 +41,7 @@ def find_header(
         return unnamed, body, []
     above = [row for row in above if re.search(r"\w", row.text)]  # not a rule of dashes
     nearest = [row for row in above if not is_comment(row.text)][-_MOST_HEADER_ROWS:]
-    offers = [_names(row, body, width, delimiter) for row in reversed(nearest)]
+    offers = _offers(nearest, body, width, delimiter)
     names = max(offers, key=_information, default=[])
     if (header and not names) or _heads_an_index(body):
         return (first.cells + unnamed)[:width], body[1:], []
@@ -52,6 +53,20 @@ def find_header(
         _refuse_short_header(nearest[-1], body, file)
     names = _commented_names(above, width, delimiter)
     return names or unnamed, body, [] if above else _doubts_about_zero(body)
+
+
+def _offers(nearest: list[Row], body: list[Row], width: int, delimiter: str) -> list[list[str]]:
+    """The names in each row, upwards. Between spaces, a title may have as many words by chance."""
+    offers: list[list[str]] = []
+    for row, below in reversed(list(pairwise([*nearest, body[0]]))):
+        if (
+            delimiter == WHITESPACE
+            and any(offers)
+            and (not offers[-1] or below.line > row.line + 1)
+        ):
+            break
+        offers.append(_names(row, body, width, delimiter))
+    return offers
 
 
 def _names(row: Row, body: list[Row], width: int, delimiter: str) -> list[str]:
@@ -84,11 +99,12 @@ def _is_indented(row: Row, body: list[Row]) -> bool:
 
 def _told_apart(names: list[str], offers: list[list[str]]) -> list[str]:
     """Two levels of names, such as prices above tickers, are joined where one alone repeats."""
-    named = list(filter(None, names))
-    for other in offers if len(set(named)) < len(named) else ():
+    counts = Counter(filter(None, names))
+    for at, other in enumerate(offers if counts.total() > len(counts) else ()):
+        is_above = at > offers.index(names)
         if other is not names and len(other) == len(names) and all(other[1:]):
             joined = [
-                f"{name} {more}" if names.count(name) > 1 else name
+                " ".join((more, name) if is_above else (name, more)) if counts[name] > 1 else name
                 for name, more in zip(names, other, strict=True)
             ]
             if len(set(joined)) == len(joined):
@@ -110,6 +126,8 @@ def _heads_an_index(body: list[Row]) -> bool:
 def _has_row_names(body: list[Row], delimiter: str) -> bool:
     """R's write.table, and a printed data frame, give the first column no name."""
     labels = [row.cells[0] for row in body[:3]]
+    if not any(row.cells[-1] for row in body):
+        return False  # The rows are longer only by a closing delimiter.
     if body[0].text.lstrip().startswith('"'):
         return True
     if delimiter == ",":

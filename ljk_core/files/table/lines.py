@@ -11,7 +11,6 @@ from ljk_core.files.cells.kinds import Kind, is_comment, kind_of
 from ljk_core.files.options import WHITESPACE
 from ljk_core.files.table.delimiters import split
 
-_HEAD = 1 << 16
 _DIGITS = b"0123456789"
 _NOT_DIGITS = bytes(set(range(256)) - set(_DIGITS + b"\n"))
 _CELLS_JUDGED = 30
@@ -23,18 +22,6 @@ class Line(enum.IntEnum):
     BLANK = 1
     COMMENT = 2
     WORDS = 3
-
-
-def varied_top(data: bytes) -> bytes:
-    """The data, short of a long remainder in which every line is punctuated alike."""
-    if not (start := data.find(b"\n", _HEAD) + 1):
-        return data
-    numerals = _DIGITS + b".+-eENAna"
-    rest = data.translate(None, numerals)[len(data[:start].translate(None, numerals)) :]
-    line = rest[: rest.find(b"\n") + 1]
-    # The last few lines cannot make a table.
-    is_even = line and rest.startswith(line * (len(rest) // len(line) - 1))
-    return data[:start] if is_even else data
 
 
 def line_kinds(data: bytes, lines: list[bytes], delimiter: str) -> np.ndarray:

@@ -37,7 +37,7 @@ def with_keys_unpacked(data: bytes) -> bytes:
 
 def with_cells_apart(data: bytes) -> bytes:
     """Columns of fixed width touch where a value fills its own, as in 23.4-0.4 or -22****."""
-    return _STARS.sub(b" *", _RUN_TOGETHER.sub(b" -", data))
+    return _STARS.sub(b" ", _RUN_TOGETHER.sub(b" -", data))
 
 
 def without_year_range(data: bytes) -> tuple[bytes, float | None]:

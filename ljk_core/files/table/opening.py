@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+from contextlib import suppress
 
 from ljk_core.errors import InputError
 from ljk_core.files.cells.kinds import is_comment
@@ -13,8 +14,10 @@ from ljk_core.files.table.delimiters import find_delimiter
 from ljk_core.files.table.headings import find_time_header
 from ljk_core.files.table.sections import Sections
 from ljk_core.files.table.shape import find_shape, shape_under_times, top_lines
-from ljk_core.files.table.table import Table
+from ljk_core.files.table.table import NotPlainError, Table
 from ljk_core.wording import counted, listed, remedy
+
+_TOP, _LAST_LINES = 1 << 16, 5
 
 
 def open_table(content: Content, options: Options) -> tuple[Table, list[str]]:
@@ -30,21 +33,31 @@ def open_table(content: Content, options: Options) -> tuple[Table, list[str]]:
             f"taken as such, as with {remedy('missing_code', code)}."
         )
     lines = top_lines(data, file)
+    content = content.rewritten(data)
     if options.header is not False and (header := find_time_header(lines, options.delimiter)):
         _check_number(options.table, 1, file)
-        shape = shape_under_times(lines, *header)
-    else:
+        return Table(content, shape_under_times(lines, *header), options), notes
+    delimiter = _delimiter(lines, options, file)
+    if delimiter == WHITESPACE:
+        data = mending.with_cells_apart(data)
+    if data is content.data and len(data) > _TOP and _is_one_table(data, delimiter, options):
+        # Searching a long file for more tables is slow, and pandas notices any sign of one.
+        with suppress(NotPlainError):
+            shape = find_shape(lines, delimiter, options, file)
+            return Table(content, shape, options, plain_only=True), notes
+    data, more = _chosen_section(Sections(data, delimiter), options.table, file)
+    if data is not content.data:
+        lines = top_lines(data, file)
         delimiter = _delimiter(lines, options, file)
-        whole = data
-        if delimiter == WHITESPACE:
-            data = mending.with_cells_apart(data)
-        data, more = _chosen_section(Sections(data, delimiter), options.table, file)
-        notes += more
-        if data is not whole:
-            lines = top_lines(data, file)
-            delimiter = _delimiter(lines, options, file)
-        shape = find_shape(lines, delimiter, options, file)
-    return Table(content.rewritten(data), shape, options), notes
+    shape = find_shape(lines, delimiter, options, file)
+    return Table(content.rewritten(data), shape, options), notes + more
+
+
+def _is_one_table(data: bytes, delimiter: str, options: Options) -> bool:
+    """As far as its top and its last lines show."""
+    ending = data[-_TOP:].rstrip().split(b"\n")[1:][-_LAST_LINES:]
+    sample = b"\n".join([data[: data.rfind(b"\n", 0, _TOP) + 1].rstrip(), *ending])
+    return options.table in (None, 1) and Sections(sample, delimiter).text(0) is sample
 
 
 def _delimiter(lines: dict[int, str], options: Options, file: str) -> str:

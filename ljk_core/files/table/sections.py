@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ljk_core.files.table.blocks import Block, frequency_of, starts_over
-from ljk_core.files.table.lines import Line, cells_of, line_kinds, varied_top
+from ljk_core.files.table.lines import Line, cells_of, line_kinds
 
 _FEWEST_ROWS, _FEWEST_ROWS_FIRST = 3, 5
-_ROWS_SAMPLED = 8
+_ROWS_SAMPLED, _MOST_FACTS = 8, 60
 # More interruptions than this are spacing, unless words stand in them.
 _MOST_BREAKS = 300
 
@@ -28,9 +28,8 @@ class Sections:
 
     def __init__(self, data: bytes, delimiter: str) -> None:
         self._data, self._delimiter = data, delimiter
-        self._top = varied_top(data)
-        self._lines = self._top.split(b"\n")
-        self._kinds = line_kinds(self._top, self._lines, delimiter)
+        self._lines = data.split(b"\n")
+        self._kinds = line_kinds(data, self._lines, delimiter)
         self._rows = np.flatnonzero(self._kinds == Line.ROW)
         self.found = self._find()
 
@@ -39,28 +38,31 @@ class Sections:
         section, is_last = self.found[number], number == len(self.found) - 1
         stop = len(self._lines) if is_last else self.found[number + 1].start
         repeats = self._repeated_headers(section, stop)
-        if len(self.found) == 1 and not repeats:
+        if len(self.found) == 1 and not repeats and not section.start:
             return self._data
         lines = [b""] * section.start + self._lines[section.start : stop]
         for at in repeats:
             lines[at] = b"#"
-        return b"\n".join(lines) + (self._data[len(self._top) :] if is_last else b"")
+        return b"\n".join(lines)
 
     def _find(self) -> list[Section]:
         runs = self._runs()
         if len(runs) < 2:
             return [Section(0, int(runs[0][0]) if runs else 0, False)]
-        found, start, rows = [], 0, runs[0]
+        found, start, rows = list[Section](), 0, runs[0]
+        first = self._block(rows)
         for run in runs[1:]:
-            above = self._block(rows)
-            if (len(rows) < _FEWEST_ROWS_FIRST and not found) or not above.is_table:
-                rows = run  # What came before was part of the preamble.
-            elif self._begins_table(rows, run, above):
-                found.append(Section(start, int(rows[0]), above.clock is not None))
-                start, rows = self._end_of(rows, run), run
+            if not found and (not first.is_table or len(rows) < _FEWEST_ROWS_FIRST):
+                if not first.is_table and self._heads_dated_rows(rows, run):
+                    start = self._end_of(rows, run)  # What came before was a list of facts.
+            elif self._begins_table(rows, run):
+                found.append(Section(start, int(rows[0]), first.clock is not None))
+                start = self._end_of(rows, run)
             else:
                 rows = np.concatenate([rows[:_ROWS_SAMPLED], run])
-        return [*found, Section(start, int(rows[0]), self._block(rows).clock is not None)]
+                continue
+            rows, first = run, self._block(run)
+        return [*found, Section(start, int(rows[0]), first.clock is not None)]
 
     def _runs(self) -> list[np.ndarray]:
         """The line numbers of each stretch of rows that nothing interrupts."""
@@ -88,8 +90,9 @@ class Sections:
             [run[:cut], *self._by_frequency(run[cut:])] if cut <= len(run) - _FEWEST_ROWS else [run]
         )
 
-    def _begins_table(self, rows: np.ndarray, run: np.ndarray, above: Block) -> bool:
-        below, between = self._block(run), range(rows[-1] + 1, run[0])
+    def _begins_table(self, rows: np.ndarray, run: np.ndarray) -> bool:
+        above, below = self._block(rows), self._block(run)
+        between = range(rows[-1] + 1, run[0])
         known = self._headers(range(max(0, rows[0] - 10), rows[0]), above.width)
         is_set_apart = above.width != below.width or any(
             self._kinds[at] in (Line.BLANK, Line.COMMENT) for at in between
@@ -100,6 +103,11 @@ class Sections:
         if has_new_header and is_set_apart and below.is_table and (known or not is_dated_alike):
             return True
         return starts_over(above, below)
+
+    def _heads_dated_rows(self, rows: np.ndarray, run: np.ndarray) -> bool:
+        below = self._block(run)
+        has_header = bool(self._headers(range(rows[-1] + 1, run[0]), below.width))
+        return has_header and below.clock == 0 and len(rows) <= _MOST_FACTS
 
     def _end_of(self, rows: np.ndarray, run: np.ndarray) -> int:
         """Where the next table's text starts: stray rows before its titles stay with this one."""

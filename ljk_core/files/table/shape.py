@@ -53,7 +53,9 @@ def shape_under_times(lines: dict[int, str], header: int, delimiter: str) -> Sha
     """For a header of years or dates, under which there can only be values."""
     names = [plain(cell) for cell in split(lines[header], delimiter)]
     body = [Row(at, line, split(line, delimiter)) for at, line in lines.items() if at > header]
-    body = [row for row in body if not is_comment(row.text)]
+    body = [
+        row for row in body if not is_comment(row.text) and not is_format_row(row.cells)
+    ] or body
     if delimiter == WHITESPACE and len(body[0].cells) == len(names) + 1:
         names.insert(0, "")
     times = time_columns(names)

@@ -55,14 +55,21 @@ class _Text:
             )
 
 
+class NotPlainError(Exception):
+    """The text may hold more than one table."""
+
+
 class Table:
     """Columns count from 0 here; `lines` count from 1, as an editor shows them."""
 
-    def __init__(self, content: Content, shape: Shape, options: Options) -> None:
+    def __init__(
+        self, content: Content, shape: Shape, options: Options, *, plain_only: bool = False
+    ) -> None:
+        """With `plain_only`, anything but full rows of plain numbers raises `NotPlainError`."""
         self.file, self.shape, self.names = content.name, shape, shape.names
         self.codes, self.notes = options.codes, shape.notes
-        numeric = zip(shape.samples, shape.kinds, strict=True)
-        proven = {proven_decimal(cells) for cells, kind in numeric if kind is Kind.NUMBER} - {None}
+        numeric = [at for at, kind in enumerate(shape.kinds) if kind is Kind.NUMBER]
+        proven = {proven_decimal(shape.samples[at]) for at in numeric} - {None}
         self.decimal = options.decimal or (proven.pop() if len(proven) == 1 else None)
         self.is_decimal_given = options.decimal is not None
         self.blank_lines = np.empty(0, dtype=int)
@@ -77,6 +84,10 @@ class Table:
                 "Use a part of the series, or aggregate it."
             )
         frame = None if _has_comments(content.data, shape) else self._parse_if_regular(rows)
+        if plain_only and (
+            frame is None or any(frame[at].dtype.kind not in "if" for at in numeric)
+        ):
+            raise NotPlainError
         if frame is None:
             tidy, self.lines, self.blank_lines, notes = tidy_rows(content.data, shape, self.file)
             self._text, self.notes = _Text(tidy, ONE_COLUMN), self.notes + notes
@@ -120,8 +131,9 @@ class Table:
 
     def keys(self, column: int) -> np.ndarray:
         """The column as labels, among which NA is Namibia and 007 keeps its zeros."""
-        cells = self.written([column])[:, 0] if self.parsed(column).hasnans else self.cells(column)
-        codes, distinct = pd.factorize(cells)
+        parsed = self.parsed(column)
+        is_intact = pd.api.types.infer_dtype(parsed) == "string" and not parsed.hasnans
+        codes, distinct = pd.factorize(parsed if is_intact else self.written([column])[:, 0])
         return np.array([plain(cell) for cell in distinct], dtype=object)[codes]
 
     def written(self, columns: list[int]) -> np.ndarray:

@@ -7,7 +7,6 @@ import io
 import re
 from array import array
 from collections.abc import Iterator
-from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -36,10 +35,10 @@ def tidy_rows(data: bytes, shape: Shape, file: str) -> Tidy:
     lines, blank, remarks = array("q"), array("q"), {}
     full_line = shape.full_line
     for number, line in _records(data, shape, file):
-        if (row := _plain_row(line, delimiter, width)) is not None:
-            tidy.write(row + "\n")
-            lines.append(number)
-            full_line = line
+        if isinstance(line, bytes):
+            lines.frombytes(np.arange(number, number + line.count(b"\n"), dtype=np.int64).tobytes())
+            tidy.write(_separated(line.decode(), delimiter))
+            full_line = line[line.rfind(b"\n", 0, -1) + 1 :].decode()
             continue
         cells = split(line, delimiter)
         if not any(cells) and not (width == 1 and '"' in line):
@@ -65,22 +64,31 @@ def tidy_rows(data: bytes, shape: Shape, file: str) -> Tidy:
     )
 
 
-def _plain_row(line: str, delimiter: str, width: int) -> str | None:
-    """The row, if it needs only its delimiter changed, as nearly all of a long file's do."""
-    if '"' in line or ONE_COLUMN in line:
-        return None
+def _plain_rows(delimiter: str, width: int) -> re.Pattern[bytes]:
+    """A stretch of rows that need only their delimiter changed, as nearly all of a file's do."""
     if delimiter == WHITESPACE:
-        cells = line.split()
-        return ONE_COLUMN.join(cells) if len(cells) == width and line.isascii() else None
-    is_full = line[-1:].isalnum() and line.count(delimiter) == width - 1
-    return line.replace(delimiter, ONE_COLUMN) if is_full else None
+        row = rf"[ \t]*+(?:[!$-~]++[ \t]++){{{width - 1}}}[!$-~]++[ \t]*+"
+    else:
+        cell = rf'[^\r\n"#{ONE_COLUMN}{re.escape(delimiter)}]*+'
+        row = rf"(?:{cell}{re.escape(delimiter)}){{{width - 1}}}{cell}"
+    return re.compile(rf"(?:(?![ \t]*(?:%|//))(?=[^\n]*?\w){row}\r?\n){{1,100000}}+".encode())
+
+
+def _separated(rows: str, delimiter: str) -> str:
+    if delimiter == WHITESPACE:
+        return "".join([ONE_COLUMN.join(row.split()) + "\n" for row in rows.splitlines()])
+    return rows.replace(delimiter, ONE_COLUMN).replace("\r", "")
 
 
 def _placed(line: str, full_line: str) -> list[str] | None:
-    """A short row's cells under those of a full one, if the columns are aligned on the right."""
+    """A short row's cells under those of a full one, if the columns are aligned on the right.
+
+    Stars for missing values may run together, so they count as blanks.
+    """
     ends = [cell.end() for cell in re.finditer(r"\S+", full_line)]
-    cells = {cell.end(): cell[0] for cell in re.finditer(r"\S+", line)}
-    if "  " not in full_line.strip() or "\t" in line + full_line or not set(cells) <= set(ends):
+    cells = {cell.end(): cell[0] for cell in re.finditer(r"[^\s*]\S*", line)}
+    is_aligned = "  " in full_line.strip() and "\t" not in line + full_line
+    if not is_aligned or not set(cells) <= set(ends) or not any(map(is_value, cells.values())):
         return None
     return [cells.get(end, "NA") for end in ends]
 
@@ -108,31 +116,32 @@ def _check_spill(cells: list[str], shape: Shape, subject: str) -> None:
         )
 
 
-def _records(data: bytes, shape: Shape, file: str) -> Iterator[tuple[int, str]]:
-    """The table's lines without comments, joined where a quoted cell runs over several."""
-    stream = io.BytesIO(data)
+def _records(data: bytes, shape: Shape, file: str) -> Iterator[tuple[int, str | bytes]]:
+    """By the number of its first line, each stretch of plain rows as bytes and each other row."""
+    stream, plain_rows = io.BytesIO(data), _plain_rows(shape.delimiter, len(shape.names))
     for _ in range(shape.first_line - 1):
         stream.readline()
-    lines = enumerate(io.TextIOWrapper(stream, encoding="utf-8"), start=shape.first_line)
-    for number, line in lines:
-        if not line[0].isdigit() and is_comment(line):
+    number = shape.first_line
+    while stream.tell() < len(data):
+        if stretch := plain_rows.match(data, stream.tell()):
+            yield number, stretch[0]
+            number += stretch[0].count(b"\n")
+            stream.seek(stretch.end())
             continue
-        line = line.rstrip("\n")
-        if "#" in line:
-            line = TRAILING_COMMENT.sub("", line)
-        if '"' in line:
-            line = _joined(line, lines, shape.delimiter, f"Line {number} of {file}")
-        yield number, line
-
-
-def _joined(line: str, lines: Iterator[tuple[int, str]], delimiter: str, where: str) -> str:
-    further = islice(lines, MOST_LINES_IN_A_CELL)
-    while _ends_inside_quotes(line, delimiter):
-        _, more = next(further, (0, None))
-        if more is None:
-            raise InputError(f"{where} opens a quotation mark that is never closed. Remove it.")
-        line += " " + more.rstrip("\n")
-    return line
+        line, first = stream.readline().decode().rstrip("\r\n"), number
+        number += 1
+        if is_comment(line):
+            continue
+        line = TRAILING_COMMENT.sub("", line)
+        while _ends_inside_quotes(line, shape.delimiter):
+            more, number = stream.readline(), number + 1
+            if not more or number > first + MOST_LINES_IN_A_CELL:
+                raise InputError(
+                    f"Line {first} of {file} opens a quotation mark that is never closed. "
+                    "Remove it."
+                )
+            line += " " + more.decode().rstrip("\r\n")
+        yield first, line
 
 
 def _ends_inside_quotes(line: str, delimiter: str) -> bool:

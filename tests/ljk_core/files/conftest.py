@@ -1,10 +1,11 @@
+import functools
 import io
 import warnings
 
 import pytest
 
 from ljk_core.errors import DataWarning
-from ljk_core.files import read_series
+from ljk_core.files import read_frame, read_series
 
 
 @pytest.fixture(scope="session")
@@ -31,5 +32,21 @@ def clean(noted):
         values, notes = noted(content, *args, **options)
         assert notes == ""
         return values
+
+    return read
+
+
+@pytest.fixture(scope="session")
+def indexed():
+    """Read text as a dated Series, or by `read_frame`; give that and the notes as one string."""
+
+    def read(content, *args, frame=False, **options):
+        content = io.StringIO(content) if isinstance(content, str) else content
+        reader = read_frame if frame else functools.partial(read_series, dated=True)
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            result = reader(content, *args, **options)
+        assert [each for each in caught if each.category is not DataWarning] == []
+        return result, "\n".join(str(each.message) for each in caught)
 
     return read

@@ -1,8 +1,13 @@
 """Whatever the style a series is saved in, it comes back exactly; nothing else gets through."""
 
+import calendar
 import datetime
+import gzip
+import io
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -66,3 +71,71 @@ def test_anything_gives_a_finite_series_or_an_input_error(noted, content):
         return
     assert values
     assert np.isfinite(values).all()
+
+
+def as_column(frame):
+    return frame[["b"]], {}
+
+
+def as_parts(frame):
+    return frame.b.set_axis([frame.index.year, frame.index.month]).rename_axis(
+        ["year", "month"]
+    ), {}
+
+
+def as_grid(frame):
+    grid = as_parts(frame)[0].unstack().reindex(columns=range(1, 13))
+    return grid.set_axis(calendar.month_abbr[1:], axis=1), {}
+
+
+def as_long(frame):
+    return frame.melt(var_name="key", ignore_index=False), {"where": {"key": "b"}}
+
+
+def as_wide(frame):
+    return frame.set_axis(frame.index.strftime("%Y-%m")).T.rename_axis("key"), {
+        "where": {"key": "b"}
+    }
+
+
+@settings(seeded, max_examples=120)
+@given(
+    seed=st.integers(0, 2**32),
+    count=st.integers(14, 60),
+    start=st.integers(0, 3000),
+    layout=st.sampled_from([as_column, as_parts, as_grid, as_long, as_wide]),
+    marks=st.sampled_from([(",", "."), (";", ","), ("\t", "."), (" ", "."), ("|", ",")]),
+    top=st.sampled_from(["", "A title, for 2024\n\n", "# remark 1\n"]),
+    bottom=st.sampled_from(["", "\nSource: a survey\n"]),
+    pack=st.sampled_from([bytes, gzip.compress]),
+)
+def test_a_series_in_any_layout_comes_back_whole(
+    indexed, seed, count, start, layout, marks, top, bottom, pack
+):
+    dates = pd.date_range("1750", periods=start + count, freq="MS", name="date")[start:]
+    values = np.random.default_rng(seed).normal(size=(count, 3))
+    frame = pd.DataFrame(values, dates, ["a", "b", "c"])
+    table, options = layout(frame)
+    text = top + table.to_csv(sep=marks[0], decimal=marks[1], na_rep="NA") + bottom
+    series, _ = indexed(io.BytesIO(pack(text.encode())), **options)
+    assert list(series.items()) == list(frame.b.items())
+
+
+SAMPLES = [
+    path.read_bytes()[:1500] if path.suffix in (".txt", ".csv") else path.read_bytes()
+    for path in sorted((Path(__file__).parents[2] / "data" / "files").iterdir())
+]
+edits = st.tuples(st.integers(0, 1500), st.integers(0, 40), st.sampled_from(PIECES))
+
+
+@settings(seeded, max_examples=200, deadline=20_000)
+@given(st.sampled_from(SAMPLES), st.lists(edits, max_size=4), st.booleans())
+def test_a_damaged_file_gives_series_or_an_input_error(indexed, data, edits, frame):
+    for at, length, piece in edits:
+        data = data[:at] + piece.encode() + data[at + length :]
+    try:
+        result, _ = indexed(io.BytesIO(data), frame=frame)
+    except InputError:
+        return
+    assert np.isfinite(result.to_numpy()).any()
+    assert not np.isinf(result.to_numpy()).any()

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 
-from ljk_core.cli.source import each_source, series_source
+from ljk_core.cli.source import each_source, regression_source, series_source
 from ljk_core.examples import load_example
 
 
@@ -88,3 +88,51 @@ def test_each_series_of_a_long_table():
         "A": [1, 4, 2],
         "B": [5, 3, 9],
     }
+
+
+def test_where_table_and_several_codes():
+    rows = "".join(
+        f"{y},{k},{x}\n" for k in "AB" for y, x in enumerate(["1", "Ice", "-9", "7"], 1871)
+    )
+    flags = "- --where land=B --table 1 --missing-code Ice --missing-code -9 --missing interpolate"
+    assert run(*flags.split(), stdin="year,land,x\n" + rows).return_value[0].tolist() == [
+        1,
+        3,
+        5,
+        7,
+    ]
+    assert "COLUMN=VALUE" in str(run("-", "--where", "B", stdin="").exception)
+
+
+@click.command()
+@regression_source
+def regression(series, source_name, exog, future):
+    return series, exog, future
+
+
+def run_regression(*arguments, stdin):
+    result = CliRunner().invoke(regression, ("-", *arguments), input=stdin, standalone_mode=False)
+    return result.return_value or result.exception
+
+
+@pytest.mark.parametrize("dated", [True, False])
+def test_regressors_follow_the_series_and_run_past_its_end(dated):
+    rows = ["1870,,9", "1871,1,4", "1872,5,7", "1873,2,3", "1874,,8", "1875,,6"]
+    lines = ["year,y,x", *rows[::-1]] if dated else ["y,x", *(row[5:] for row in rows)]
+    series, exog, future = run_regression(
+        "--exog", "X", "--transform", "diff", stdin="\n".join(lines)
+    )
+    assert series.values.tolist() == [4, -3]
+    assert exog.to_dict("list") == {"x": [7, 3]}
+    assert exog.index.equals(series.timeline.labels)
+    assert future.to_dict("list") == {"x": [8, 6]}
+
+
+def test_future_regressors_from_another_file(tmp_path):
+    path, text = tmp_path / "future.csv", "year,y,a,b\n1871,1,4,0.5\n1872,5,7,2\n1873,2,3,1\n"
+    path.write_text("b;a\n1,5;8\n")
+    _, exog, future = run_regression("--exog", "a,4", "--future", str(path), stdin=text)
+    assert exog.columns.tolist() == ["a", "b"]
+    assert future.to_numpy().tolist() == [[8, 1.5]]
+    assert run_regression("--column", "y", stdin=text)[1:] == (None, None)
+    assert isinstance(run_regression("--future", str(path), stdin=text), click.UsageError)
