@@ -1,18 +1,32 @@
-"""Measure accuracy and write docs/accuracy.md: `python -m benchmarks.accuracy`."""
+"""Measure accuracy and write docs/accuracy.md: `python -m benchmarks.accuracy [SECTION...]`."""
 
 from __future__ import annotations
 
+import sys
 import warnings
 from typing import Any
 
 import pandas as pd
 
 import ljk_core as ljk
+from benchmarks import real_series
 from benchmarks.pages import fill, study, table
 
+_REAL = ("thirteen", "more", "robust_paper", "checks", "data")
 
-def main() -> None:
+
+def main(sections: list[str]) -> None:
     warnings.simplefilter("ignore", ljk.LjkWarning)
+    for name in sections or ("textbook", *_REAL):
+        if name in _REAL:
+            fill("accuracy.md", **{name: getattr(real_series, name)()})
+        elif name == "textbook":
+            _textbook()
+        else:
+            sys.exit(f"There is no section {name!r}. Choose from textbook, {', '.join(_REAL)}.")
+
+
+def _textbook() -> None:
     paper, beyond = (study(name, name) for name in ("accuracy-paper", "accuracy-beyond"))
     mild = paper[(paper["ar"] + paper["ma"]).str.contains("0.4") & (paper["n"] == 576)]
     lowest = beyond.query("label == 'average' and n >= 500")["coverage"].min()
@@ -89,4 +103,4 @@ def _constraint(frame: pd.DataFrame) -> str:
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])

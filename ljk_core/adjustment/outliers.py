@@ -16,6 +16,7 @@ _MOST_PASSES = 8
 _SUSPECT_FROM = 0.1
 # In standard deviations of the changes from one value to the next.
 _GROSS = 5.0
+_ECHO = 0.1
 # A replacement is good enough if its squared score is below this.
 _SETTLED = 0.2
 # An outlier disturbs the scores of this many values on each side.
@@ -73,13 +74,15 @@ def _despiked(series: Array, judged: Mask) -> Array:
     if judged.sum() <= 4 * _REACH:
         return series
     changes = np.diff(series, prepend=series[0])
-    changes -= np.median(changes)
+    drift = np.median(changes)
+    changes -= drift
     limit = _GROSS * robust_scale(changes[judged])
     offsets = np.arange(-_REACH, _REACH + 1)
     near = np.flatnonzero(np.abs(changes) > limit)[:, None] + offsets
     near = np.unique(np.clip(near, 0, series.size - 1))
     centres = np.clip(near, _REACH, series.size - 1 - _REACH)
-    medians = np.median(series[centres[:, None] + offsets], axis=1)
+    medians = np.median(series[centres[:, None] + offsets] - drift * offsets, axis=1)
+    medians += drift * (near - centres)
     gross = judged[near] & (np.abs(series[near] - medians) > limit)
     cleaned = series.copy()
     cleaned[near[gross]] = medians[gross]
@@ -105,9 +108,13 @@ def _peaks(sizes: Array) -> Mask:
 
 
 def _steps(pulls: Array, precisions: Array, background: Background) -> Mask:
-    """Where a level shift, just before or after, fits better than an outlier."""
+    """Where a level shift, just before or after, fits better than an outlier.
+
+    Or where the score may be an echo of a far larger shift, which must be taken off first.
+    """
     sums = cosine_sums(background.weights / background.family.pools.sines**2)
     fits = np.cumsum(pulls)[:-1] ** 2 / (sums[0] - sums[2:-1:2])
     # At either end the two are the same thing.
     fits[[0, -1]] = 0
-    return np.maximum(np.append(0, fits), np.append(fits, 0)) > pulls**2 / precisions
+    beside = np.maximum(np.append(0, fits), np.append(fits, 0))
+    return np.maximum(beside, _ECHO * fits.max()) > pulls**2 / precisions

@@ -17,6 +17,7 @@ from ljk_core.data.sources import as_time_series, is_labelled
 from ljk_core.data.timeline import INSERTED
 from ljk_core.errors import warn_all
 from ljk_core.results.estimate import to_plain
+from ljk_core.results.html import html_report
 from ljk_core.results.text import format_table, wrap
 
 _KINDS = ("trend", "season", "shift", "outlier")
@@ -47,19 +48,9 @@ class Adjustment:
 
     def summary(self) -> str:
         """The result as text for a report."""
-        shown = self.terms.head(_MOST_SHOWN).to_dict("list")
-        shown["at"] = [
-            f"period {at:.5g}" if kind == "season" else _date(at)
-            for kind, at in zip(shown["kind"], shown["at"], strict=True)
-        ]
-        hidden = len(self.terms) - _MOST_SHOWN
-        sections = [
-            f"Adjustment of a series, n = {self.series.count()}",
-            "\n".join(map(wrap, self.remarks)),
-            format_table(shown, indent=2) if len(self.terms) else "",
-            f"  and {hidden:,} more" if hidden > 0 else "",
-        ]
-        return "\n\n".join(filter(None, sections))
+        title, shown, more = self._shown()
+        table = format_table(shown, indent=2) if shown else ""
+        return "\n\n".join(filter(None, [title, "\n".join(map(wrap, self.remarks)), table, more]))
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values, ready for JSON: dates become text, and missing values None."""
@@ -73,6 +64,22 @@ class Adjustment:
                 "series": self.series,
             }
         )
+
+    def _shown(self) -> tuple[str, dict[str, Any] | None, str]:
+        """The title, the first terms, and a word on the rest."""
+        shown = self.terms.head(_MOST_SHOWN).to_dict("list")
+        shown["at"] = [
+            f"period {at:.5g}" if kind == "season" else _date(at)
+            for kind, at in zip(shown["kind"], shown["at"], strict=True)
+        ]
+        hidden = len(self.terms) - _MOST_SHOWN
+        more = f"The full table of terms has {hidden:,} more." if hidden > 0 else ""
+        title = f"Adjustment of a series, n = {self.series.count()}"
+        return title, shown if len(self.terms) else None, more
+
+    def _repr_html_(self) -> str:
+        title, shown, more = self._shown()
+        return html_report(title, [shown], [more, *self.remarks])
 
     def __str__(self) -> str:
         return self.summary()

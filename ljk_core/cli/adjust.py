@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import functools
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -13,7 +16,20 @@ from ljk_core.data.series import TimeSeries
 from ljk_core.writing import write_csv
 
 
+def _keeping_gaps(command: Callable[..., None]) -> Callable[..., None]:
+    """A file's missing values need no --missing here, since they stay missing."""
+
+    @functools.wraps(command)
+    def with_gaps(**keywords: Any) -> None:
+        if keywords["file"] is not None:
+            keywords["missing"] = keywords["missing"] or "keep"
+        command(**keywords)
+
+    return with_gaps
+
+
 @click.command()
+@_keeping_gaps
 @series_source
 @click.option(
     "--out",

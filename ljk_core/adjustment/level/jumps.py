@@ -30,7 +30,9 @@ class Jumps:
         rows -= rows.mean(axis=1, keepdims=True)
         gram = rows @ rows.T
         errors = np.zeros(n)
-        errors[_LAGS:] = rows[0] - np.linalg.lstsq(gram[1:, 1:], gram[0, 1:])[0] @ rows[1:]
+        errors[_LAGS:] = (
+            rows[0] - np.linalg.lstsq(gram[1:, 1:], gram[0, 1:], rcond=None)[0] @ rows[1:]
+        )
         errors /= robust_scale(errors[seen])
         self._squares = errors**2
         self._running = np.concatenate([[0], np.cumsum(self._squares)])

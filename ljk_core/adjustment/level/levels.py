@@ -21,7 +21,9 @@ MAX_SHIFTS = 40
 _DEGREE_PRIOR = (0.85, 0.1, 0.025, 0.01, 0.005, 0.004, 0.003, 0.002, 0.001)
 _SHIFT_PRIOR, _FURTHER_SHIFT = 0.25, 0.7
 # Shifts hide one another, so the search goes on from sets this far behind in log-probability.
-_PATIENCE, _FRUITLESS = 6.0, 4
+_PATIENCE, _FRUITLESS = 5.0, 4
+# Only sets this near the best have other degrees tried, and terms dropped that are not certain.
+_LEADING, _CERTAIN = 1.0, 6.0
 # Spectra that differ by less than this in the logarithm share a scan.
 _SAME_SPECTRUM = 0.5
 # A fit that ends this far from the spectrum it started with is done again.
@@ -72,7 +74,7 @@ class _Search:
             if log < best - _PATIENCE:
                 break
             self._waiting.remove(key)
-            self._expand(level, leading=log >= best - 2)
+            self._expand(level, best - log)
             last, best = best, self._best()[0]
             fruitless = 0 if best > last + 0.1 else fruitless + 1
 
@@ -103,7 +105,7 @@ class _Search:
     def _best(self) -> tuple[float, Level]:
         return max(self.found.values(), key=lambda each: each[0])
 
-    def _expand(self, level: Level, leading: bool) -> None:
+    def _expand(self, level: Level, log_behind: float) -> None:
         degree, dates, near = level.degree, level.dates, level.background
         if len(dates) < MAX_SHIFTS:
             ridge = np.append(level.ridge, _ridge(near))
@@ -112,15 +114,16 @@ class _Search:
             )
             if gain > -math.inf:
                 self._try(degree, sorted([*dates, date]), near)
-        if not leading:
+        if log_behind > _LEADING:
             return
         # A symmetric curve gains nothing from the next degree, only from the one after.
-        for other in (degree + 1, degree + 2, degree - 1):
-            if 0 <= other < len(_DEGREE_PRIOR):
-                self._try(other, dates, near)
-        if dates:
-            weakest = np.abs(level.shift_scores).argmin()
-            self._try(degree, np.delete(dates, weakest).tolist(), near)
+        for other in range(degree + 1, min(degree + 2 + (log_behind == 0), len(_DEGREE_PRIOR))):
+            self._try(other, dates, near)
+        scores = np.abs(level.scores)
+        if degree and scores[degree - 1] < _CERTAIN:
+            self._try(degree - 1, dates, near)
+        if dates and scores[degree:].min() < _CERTAIN:
+            self._try(degree, np.delete(dates, scores[degree:].argmin()).tolist(), near)
 
     def _try(self, degree: int, dates: Sequence[int], near: Background) -> None:
         if (degree, tuple(dates)) in self._tried or degree + len(dates) > self._most_terms:
@@ -136,8 +139,10 @@ class _Search:
             moved, log_widths = self._scanner(level.background).settle(degree, dates, level.ridge)
             if moved != list(dates):
                 self._tried.add((degree, tuple(moved)))
-                level = self._regression.fit(degree, moved, level.background)
-            log += log_widths.sum() - self._jumps.discount(level.dates, level.shift_scores)
+                # The scan knows one spectrum and no gaps, so its move may be for the worse.
+                other = self._regression.fit(degree, moved, level.background)
+                level = max(level, other, key=lambda each: each.background.log_evidence)
+            log += log_widths.sum() - self._jumps.discount(level.dates, level.scores[degree:])
         log += level.background.log_evidence
         key = degree, len(dates)
         if key not in self.found or log > self.found[key][0] + 0.1:

@@ -34,8 +34,8 @@ class Level:
     sums: Array
 
     @property
-    def shift_scores(self) -> Array:
-        return (self.sizes / np.sqrt(np.diag(self.covariance)))[self.degree :]
+    def scores(self) -> Array:
+        return self.sizes / np.sqrt(np.diag(self.covariance))
 
     def trend(self) -> Array:
         """With a mean of zero."""

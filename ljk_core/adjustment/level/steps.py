@@ -18,6 +18,8 @@ Dates = NDArray[np.intp]
 SHORTEST_LEVEL = 4
 # In a long series, the best date of each of this many stretches stands for the rest.
 _STRETCHES = 2048
+# A gain in log-likelihood smaller than this does not repay a new fit.
+_WORTH_MOVING = 0.3
 
 
 class Scanner:
@@ -69,7 +71,8 @@ class Scanner:
             spans = np.gradient(tried) if self._stride > 1 and tried.size > 1 else np.ones(1)
             order = [*range(degree + i), *range(degree + i + 1, ridge.size), degree + i]
             gains = self._gains(degree, moved[:i] + moved[i + 1 :], ridge[order], tried)
-            moved[i] = int(tried[gains.argmax()])
+            if not (gains[tried == date] > gains.max() - _WORTH_MOVING).any():
+                moved[i] = int(tried[gains.argmax()])
             log_widths[i] = np.log((np.exp(gains - gains.max()) * spans).sum())
         return moved, log_widths
 

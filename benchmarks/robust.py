@@ -1,0 +1,53 @@
+"""The speed and memory of `robust`, and of the checks that every estimate has."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+import ljk_core as ljk
+from benchmarks.harness import Row, peak_gigabytes, time_ratio
+from ljk_core.data.arrays import Array
+
+_LONG = """
+import ljk_core as ljk
+from benchmarks.robust import troubled
+ljk.estimate(troubled(10**6, 0), "robust")
+"""
+
+
+def plain(n: int, seed: int) -> Array:
+    return ljk.Arfima(0.3).simulate(n, seed=seed)
+
+
+def troubled(n: int, seed: int) -> Array:
+    """With a trend, a season, a shift and two outliers."""
+    t = np.arange(n)
+    y = plain(n, seed) + 3 * t / n + 2 * np.sin(np.pi * t / 6) + 3 * (t > 0.7 * n)
+    y[[n // 5, n // 2]] += 15
+    return y
+
+
+def measure() -> list[Row]:
+    rows = []
+    for name, draw in (("fractional noise", plain), ("all four kinds of term", troubled)):
+        series = [draw(576, seed) for seed in range(6)]
+        average = partial(_each, series, lambda y: ljk.estimate(y, "average"))
+        for task, work, limit in (
+            ("robust", lambda y: ljk.estimate(y, "robust"), 10),
+            ("jackknife with its checks", lambda y: ljk.estimate(y).checks, 2),
+        ):
+            ratio = time_ratio(partial(_each, series, work), average, 3)
+            rows.append(Row(f"{task}, n = 576, {name}", "average", ratio, limit))
+        long = draw(10**6, 0)
+        ratio = time_ratio(partial(ljk.estimate, long, "robust"), partial(np.fft.rfft, long), 2)
+        rows.append(Row(f"robust, n = 1e6, {name}", "one rfft", ratio, 200))
+    task = "robust, n = 1e6, all four kinds of term: peak memory"
+    return [*rows, Row(task, "", peak_gigabytes(_LONG), 2, "GB")]
+
+
+def _each(series: list[Array], work: Callable[[Array], object]) -> None:
+    for y in series:
+        work(y)
