@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import faulthandler
+import sys
 from contextlib import nullcontext
 from pathlib import Path
 
@@ -70,6 +72,9 @@ def study(
     from ljk_core.studies.reports import terminal_report
     from ljk_core.studies.run import WAIT_SECONDS, conduct
 
+    # A plugin that crashes this very process is then at least named in a traceback.
+    if sys.__stderr__ and not faulthandler.is_enabled():
+        faulthandler.enable(sys.__stderr__)
     with chatter_to_stderr():
         summary = conduct(
             spec,

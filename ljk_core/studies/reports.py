@@ -40,7 +40,9 @@ def write_reports(summary: Summary, folder: Path) -> None:
     failure_columns = [each for each in _CELL_COLUMNS if each in summary.rows[0]]
     contents = (
         _csv(summary.rows[0], summary.rows).encode(),
-        _csv([*failure_columns, "count", "reason"], summary.failures).encode(),
+        _csv([*failure_columns, "count", "reason"], summary.failures).encode(
+            errors="backslashreplace"
+        ),
         "\n".join(
             f"## {title}\n\n{markdown_table(each)}" for title, each in tables.items()
         ).encode(),

@@ -20,6 +20,7 @@ from ljk_core.numerics.model.filters import (
     ma_polynomial,
 )
 from ljk_core.numerics.model.fractional_noise import NoiseFactor
+from ljk_core.progress import progress
 
 Lags = tuple[float, ...]
 
@@ -37,6 +38,12 @@ def batches(count: int, length: int, values: int = BATCH_VALUES) -> Iterator[sli
     return (slice(start, min(start + step, count)) for start in range(0, count, step))
 
 
+def _shown_batches(count: int, length: int, values: int = BATCH_VALUES) -> Iterator[slice]:
+    """With a bar if there are many. Most calls are over in microseconds, and pay nothing for it."""
+    parts = batches(count, length, values)
+    return progress(list(parts), "Simulating") if count * length > 20 * values else parts
+
+
 def gaussian_draws(
     d: float, ar: Lags, ma: Lags, n: int, size: int, rng: np.random.Generator
 ) -> Array:
@@ -48,7 +55,7 @@ def gaussian_draws(
     except np.linalg.LinAlgError as error:
         raise InputError(SINGULAR) from error
     draws = np.empty((size, n))
-    for rows in batches(size, 2 * amplitudes.size):
+    for rows in _shown_batches(size, 2 * amplitudes.size):
         noise = rng.standard_normal((rows.stop - rows.start, 2 * amplitudes.size))
         spectrum = noise.view(complex)
         spectrum *= amplitudes
@@ -75,13 +82,13 @@ def _draws_without_embedding(
     """By filtering; or by the Cholesky factor, where the filter takes too long to run in."""
     steps, draws = burn_in(ar, ma), np.empty((size, n))
     if steps <= min(max(LONGEST_CHEAP_BURN_IN, 10 * n), _LONGEST_BURN_IN) or not ar:
-        for rows in batches(size, n + steps):
+        for rows in _shown_batches(size, n + steps):
             shocks = partial(_normal_rows, rng, rows.stop - rows.start)
             draws[rows] = filtered_draws(d, ar, ma, n, shocks)
         return draws
     # Compiled code is deaf to Ctrl-C, so a batch is kept to a fraction of a second.
     row_cost = n * max(n // 512, 1) if n <= _LONGEST_SCHUR else n
-    for rows in batches(size, row_cost, _FACTOR_BATCH_VALUES):
+    for rows in _shown_batches(size, row_cost, _FACTOR_BATCH_VALUES):
         draws[rows] = _times_factor(d, ar, ma, _normal_rows(rng, rows.stop - rows.start, n))
     return draws
 
@@ -118,8 +125,10 @@ def filtered_draws(d: float, ar: Lags, ma: Lags, n: int, shocks: Callable[[int],
             "ar is too close to a unit root to simulate with these innovations. "
             "Use Gaussian innovations, or move the root into d."
         )
-    noise = _noise_factor(d, n + steps).colour(shocks(n + steps))
+    factor = _kept_factor if n <= _LONGEST_BURN_IN else NoiseFactor
+    noise = factor(d, n + steps).colour(shocks(n + steps))
     return lag_filter(ma_polynomial(ma), ar_polynomial(ar), noise)[:, steps:]
 
 
-_noise_factor = lru_cache(maxsize=1)(NoiseFactor)
+# One batch after another needs the same factor. That of a huge series is too large to keep.
+_kept_factor = lru_cache(maxsize=1)(NoiseFactor)

@@ -30,9 +30,9 @@ class Cluster:
         wait_for(lambda: self._file.exists() and self._file.read_text().rstrip().endswith("}"))
         self.address = json.loads(self._file.read_text())["address"]
 
-    def _start(self, *arguments, has_ljk):
+    def _start(self, role, *arguments, has_ljk):
         code = "" if has_ljk else "import sys; sys.modules['ljk_core'] = None; "
-        code += "from dask.__main__ import main; main()"
+        code += f"from distributed.cli.dask_{role} import main; main()"
         command = [sys.executable, "-c", code, *arguments, *LOOPBACK]
         process = self._stack.enter_context(
             subprocess.Popen(

@@ -22,7 +22,11 @@ def run(out, spec=SPEC):
 
 
 def snapshot(folder):
-    return {path: (path.read_bytes(), path.stat().st_mtime_ns) for path in folder.rglob("*.*")}
+    # Before version 4, filelock touches the empty lock file whenever it tries it.
+    return {
+        path: (path.read_bytes(), path.suffix == ".lock" or path.stat().st_mtime_ns)
+        for path in folder.rglob("*.*")
+    }
 
 
 @pytest.fixture

@@ -68,7 +68,8 @@ def test_ctrl_c_prints_no_traceback_even_while_workers_start(spec, tmp_path):
         # By then Python is importing, and would print a traceback.
         wait_for(lambda: max(each.cpu_times().user for each in workers) > 0.15)
         os.killpg(process.pid, signal.SIGINT)
-        assert process.communicate()[1].strip() == "Aborted!"
+        lines = process.communicate()[1].splitlines()
+    assert [each for each in lines if each and "replications" not in each] == ["Aborted!"]
     wait_for(lambda: all(map(has_ended, workers)), 20)
 
 
