@@ -26,6 +26,8 @@ _ALPHA = 0.8
 _LOWEST, _LOWEST_WITH_NOISE, _HIGHEST = -0.99, 0.01, 0.99
 _LARGEST_RATIO = {"shift_ratio": 1e4, "noise_ratio": 1e6}
 _REACH = 0.75
+# Of the spectrum at the top of the band. Occasional shifts take up a few per cent of it.
+_LARGEST_SHARE = 0.25
 # Noise alone fits any d with a faint enough signal, so the signal must pass a test at 5%.
 _LEAST_GAIN = 1.92
 
@@ -94,7 +96,9 @@ class _Model(NamedTuple):
     def _notes(self, mixture: Mixture, points: Array, subject: str) -> list[tuple[str, Any]]:
         """Each note, and the rows that it applies to."""
         d, has_shifts = points[:, 0], "shift_ratio" in self.terms
-        is_swamped = (mixture.last_share(points) > 0.5) | (points[:, 1] == mixture.high[1])
+        is_swamped = (mixture.last_share(points) > _LARGEST_SHARE) | (
+            points[:, 1] == mixture.high[1]
+        )
         reach = 0.5 if has_shifts else _REACH
         is_beyond = Note(
             f"{subject} lies outside (-0.5, 0.5): the series looks non-stationary. This method's "
@@ -132,8 +136,8 @@ _AT_HIGHEST = Note(
     BoundaryWarning,
 )
 _ALL_SHIFTS = Note(
-    "The level shifts' term takes up most of the spectrum, or is at the boundary of its range, so "
-    "d means little. A random walk looks like this; for one, use exact_local_whittle.",
+    "The level shifts' term takes up much of the whole band, or is at the boundary of its range, "
+    "so d means little. A random walk looks like this; for one, use exact_local_whittle.",
     BoundaryWarning,
 )
 

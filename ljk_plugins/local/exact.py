@@ -88,7 +88,8 @@ def _interpolated(rows: Array, count: int, centre: float, is_weighted: bool) -> 
             share = np.sin(2 * np.pi * (np.clip(at, _ALL_MEAN, _ALL_FIRST) - _ALL_MEAN)) ** 2
             basis = np.concatenate([(1 - share) * basis, share * basis], axis=-1)
         power = np.einsum("rdk,rdk->rd", basis @ products[which], basis)
-        return np.log(power).reshape(len(which), *d.shape[1:])
+        # Differences that vanish leave rounding error of either sign.
+        return np.log(np.maximum(power, 1e-300)).reshape(len(which), *d.shape[1:])
 
     return objective
 

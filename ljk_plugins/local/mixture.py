@@ -7,16 +7,16 @@ larger size is traded for another d.
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import product
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import ndtri
 
 from ljk_core.toolkit import Array
 from ljk_plugins.local.descent import Derivatives, descend
 
-_POOLS = 40
+_POOLS, _QUANTILES = 40, 16
 # The points along each axis of the starting grid, for one shape and for two.
 _GRID_POINTS = {1: 36, 2: 16}
 # A point of the grid this far off in d, and this close in log-likelihood, is followed too.
@@ -67,21 +67,16 @@ class Mixture:
     def std_err(self, points: Array) -> Array:
         """That of d, from the information at each point.
 
-        Estimating a size adds variance, but not when the estimate stops at zero. So the variances
-        with and without each term are averaged, by how far its size lies from zero.
+        The estimate is the one for known sizes plus a multiple of each size's error. Those
+        errors are smaller than the information says, because a size cannot be negative.
         """
         scores = self._scores(points)[1]
         scores -= scores.mean(axis=-1, keepdims=True)
-        identity = np.eye(points.shape[1])
-        information = scores @ scores.swapaxes(1, 2) * (1 + 1e-12 * identity)
-        free = np.array([(True, *each) for each in product((False, True), repeat=len(self.shapes))])
-        covariances = np.linalg.inv(
-            np.where(free[:, None] & free[..., None], information[:, None], identity)
-        )
-        spreads = np.sqrt(covariances[:, -1].diagonal(axis1=1, axis2=2)[:, 1:])
-        shares = _censored_variance(points[:, 1:] / spreads)[:, None]
-        weights = np.where(free[:, 1:], shares, 1 - shares).prod(axis=-1)
-        return np.sqrt((weights * covariances[..., 0, 0]).sum(axis=1))
+        information = scores @ scores.swapaxes(1, 2) * (1 + 1e-10 * np.eye(points.shape[1]))
+        own, shared = information[:, :1, :1], information[:, :1, 1:]
+        on_sizes = information[:, 1:, 1:] - shared.swapaxes(1, 2) * shared / own
+        effects = shared / own @ _non_negative_estimates(points[:, 1:], on_sizes)
+        return np.sqrt(1 / own + effects.var(axis=-1, keepdims=True)).ravel()
 
     def last_share(self, points: Array) -> Array:
         """The first term's share of the spectrum at the highest frequency."""
@@ -140,8 +135,23 @@ class Mixture:
         return edges, points, (1 / spectra).T.copy(), np.log(spectra) @ sizes / count
 
 
-def _censored_variance(distance: Array) -> Array:
-    """The variance of max(Z, -distance) for a standard normal Z."""
-    density, tail = np.exp(-(distance**2) / 2) / np.sqrt(2 * np.pi), ndtr(-distance)
-    mean = density - distance * tail
-    return 1 - tail - mean * (distance + mean)
+def _non_negative_estimates(truths: Array, information: Array) -> Array:
+    """Equally likely outcomes, along the last axis, of Gaussian estimates that stop at zero.
+
+    Each is the best of the estimates with some coordinates held at zero and none below it.
+    """
+    normals, is_free = _outcomes(truths.shape[1])
+    scores = information @ truths[..., None] + np.linalg.cholesky(information) @ normals
+    reduced = np.where(is_free, information, np.eye(truths.shape[1]))
+    candidates = (np.linalg.inv(reduced) * is_free) @ scores
+    gains = np.where((candidates >= 0).all(axis=2), (candidates * scores).sum(axis=2), -1)
+    return np.take_along_axis(candidates, gains.argmax(axis=0)[None, :, None], axis=0)[0]
+
+
+@cache
+def _outcomes(count: int) -> tuple[Array, np.ndarray]:
+    """A lattice of standard normal vectors, and a mask for each set of free coordinates."""
+    quantiles = ndtri((np.arange(_QUANTILES) + 0.5) / _QUANTILES)
+    normals = np.transpose([*product(quantiles / quantiles.std(), repeat=count)])
+    is_free = np.array([*product((False, True), repeat=count)])
+    return normals, is_free[:, None, :, None] & is_free[:, None, None, :]

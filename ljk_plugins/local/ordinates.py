@@ -134,7 +134,7 @@ def _hurvich_chen(values: Array, count: int) -> Array:
     transform = (scipy.fft.rfft if count < n // 2 else scipy.fft.fft)(differences)
     turned = np.exp(-1j * np.pi / n) * transform[..., 2 : count + 2]
     amplitudes = np.abs(transform[..., 1 : count + 1] - turned)
-    if amplitudes.max(axis=-1).min() < _NO_AMPLITUDE * n**0.5:
+    if amplitudes.min() < _NO_AMPLITUDE * n**0.5:
         raise InputError(
             "The periodogram of the differences is zero, so d is undefined: the series is a "
             "straight line or repeats exactly. Check that it is not a column of dates."

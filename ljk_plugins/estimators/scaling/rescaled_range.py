@@ -16,8 +16,8 @@ from ljk_plugins.estimators.scaling import fit
 from ljk_plugins.estimators.scaling.statistic import Sizes
 
 _STEPS = 15
-# A window's variance this small beside its mean square is rounding error.
-_NO_VARIANCE = 1e-13
+# A smaller variance, in a series within 1 of zero, loses digits in the running sums.
+_FAINT_VARIANCE = 1e-6
 # Fractional noise with d = 0.5 gives estimates this far below it, over the mean log size.
 _SHORTFALL = 0.7
 
@@ -45,26 +45,9 @@ class RescaledRange:
 
     def logs(self, centred: Array, sizes: Sizes) -> Array:
         """Corrected, so that they rise with a slope of 1/2 for white noise."""
-        count, n = centred.shape
-        starts, lengths, firsts = _layout(n, sizes)
-        walk = np.zeros((count, n + 1))
-        centred.cumsum(axis=1, out=walk[:, 1:])
-        means = (walk[:, starts + lengths] - walk[:, starts]) / lengths
-        highs, lows, squares = np.empty((3, count, starts.size))
-        steps = np.arange(sizes[-1], dtype=float)
-        for size, first in zip(sizes, firsts.tolist(), strict=True):
-            own, end = slice(first, first + n // size), n - n % size
-            bridges = np.einsum("ij,k->ijk", means[:, own], steps[:size]).reshape(count, end)
-            bridges -= walk[:, :end]
-            np.maximum.reduceat(bridges, starts[own], axis=1, out=highs[:, own])
-            np.minimum.reduceat(bridges, starts[own], axis=1, out=lows[:, own])
-            windows = centred[:, :end].reshape(count, -1, size)
-            np.einsum("ijk,ijk->ij", windows, windows, out=squares[:, own])
-        variances = squares / lengths - means**2
+        ratios, firsts = _ratios(centred, sizes), _layout(centred.shape[1], sizes)[2]
         # A constant window has no R/S, and is left out of the mean.
-        varies = variances > _NO_VARIANCE * squares / lengths
-        ratios = (highs - lows) / np.sqrt(np.where(varies, variances, np.inf))
-        used = np.add.reduceat(varies, firsts, axis=1, dtype=int)
+        used = np.add.reduceat(ratios > 0, firsts, axis=1, dtype=int)
         if not used.all():
             raise InputError(
                 f"The series is constant in every window of {sizes[used.all(axis=0).argmin()]} "
@@ -83,6 +66,39 @@ class RescaledRange:
         )
         reach = 0.5 - 2 * _SHORTFALL / math.log(sizes[0] * sizes[-1])
         return [(Note(saturated, RangeWarning), d >= reach)]
+
+
+def _ratios(centred: Array, sizes: Sizes) -> Array:
+    """R/S in every window of every size, from one running sum; zero in a constant window."""
+    count, n = centred.shape
+    starts, lengths, firsts = _layout(n, sizes)
+    walk = np.zeros((count, n + 1))
+    centred.cumsum(axis=1, out=walk[:, 1:])
+    means = (walk[:, starts + lengths] - walk[:, starts]) / lengths
+    highs, lows, squares = np.empty((3, count, starts.size))
+    steps = np.arange(sizes[-1], dtype=float)
+    for size, first in zip(sizes, firsts.tolist(), strict=True):
+        own, end = slice(first, first + n // size), n - n % size
+        bridges = np.einsum("ij,k->ijk", means[:, own], steps[:size]).reshape(count, end)
+        bridges -= walk[:, :end]
+        np.maximum.reduceat(bridges, starts[own], axis=1, out=highs[:, own])
+        np.minimum.reduceat(bridges, starts[own], axis=1, out=lows[:, own])
+        windows = centred[:, :end].reshape(count, -1, size)
+        np.einsum("ijk,ijk->ij", windows, windows, out=squares[:, own])
+    variances = squares / lengths - means**2
+    ratios = (highs - lows) / np.sqrt(np.maximum(variances, _FAINT_VARIANCE))
+    is_faint = variances < _FAINT_VARIANCE
+    for size in set(lengths[is_faint.any(axis=0)].tolist()):
+        row, window = np.nonzero(is_faint & (lengths == size))
+        values = centred[row[:, None], starts[window, None] + np.arange(size)]
+        ratios[row, window] = _plain_ratios(values)
+    return ratios
+
+
+def _plain_ratios(windows: Array) -> Array:
+    deviations = windows - windows[:, :1]
+    deviations -= deviations.mean(axis=1, keepdims=True)
+    return np.ptp(deviations.cumsum(axis=1), axis=1) / np.maximum(deviations.std(axis=1), 1e-300)
 
 
 @lru_cache(maxsize=4)
