@@ -148,3 +148,49 @@ def test_the_automatic_bandwidth_is_hurvich_and_deos():
 def test_the_automatic_bandwidth_always_fits(options):
     rows = ljk.Arfima(0.1).simulate(60, 300, seed=1)
     assert np.isfinite(ljk.estimate_many(rows, bandwidth="auto", **options)).all()
+
+
+def test_a_trimmed_regression_leaves_out_the_lowest_ordinates():
+    frequencies, ordinates = (each[4:] for each in plain_periodogram(series("arma"), 100))
+    design = sm.add_constant(-2 * np.log(2 * np.sin(frequencies / 2)))
+    expected = sm.OLS(np.log(ordinates), design).fit()
+    fit = ljk.estimate(series("arma"), "lpr", trim=4)
+    assert fit.d == pytest.approx(expected.params[1], abs=1e-10)
+    assert fit.std_err**2 == pytest.approx(np.pi**2 / 6 * expected.normalized_cov_params[1, 1])
+
+
+def test_gph_is_lpr():
+    gph, lpr = (ljk.estimate(series("nile"), each, trim=1) for each in ("gph", "lpr"))
+    assert (gph.method, gph.d, gph.std_err) == ("gph", lpr.d, lpr.std_err)
+
+
+@pytest.mark.parametrize(
+    ("base", "options"),
+    [
+        ("lpr", {"trim": 5}),
+        ("local_whittle", {"taper": "hurvich_chen", "trim": 2}),
+        ("local_whittle", {"taper": "bartlett"}),
+        ("exact_local_whittle", {"trend": "linear"}),
+        ("hou_perron", {}),
+        ("dfa", {}),
+        ("rescaled_range", {}),
+    ],
+    ids=str,
+)
+def test_the_jackknife_of_each_base_has_the_right_standard_error(base, options):
+    model, settings = (
+        ljk.Arfima(0.2),
+        {"base": base, "base_options": options, "constraint": "corrected"},
+    )
+    rows = model.simulate(600, 500, seed=1)
+    reported = ljk.estimate(rows[0], model=model, **settings).std_err
+    assert reported == pytest.approx(ljk.estimate_many(rows, **settings).std(), rel=0.15)
+
+
+def test_an_isolated_zero_takes_its_neighbours_geometric_mean():
+    y = series("fi_pos")
+    y = y - np.tile(y.reshape(-1, 12).mean(axis=0), 48)
+    frequencies, ordinates = plain_periodogram(y, 62)
+    ordinates[47] = np.sqrt(ordinates[46] * ordinates[48])
+    slope = np.polyfit(-2 * np.log(2 * np.sin(frequencies / 2)), np.log(ordinates), 1)[0]
+    assert ljk.estimate(y, "lpr").d == pytest.approx(slope)
