@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ljk_core.adjustment.search import Search, search
+from ljk_core.adjustment.search import DITHER, Search, search
 from ljk_core.adjustment.tails import robust_scale
 from ljk_core.adjustment.terms import Kind, Term, season_terms, shift_terms, trend_terms
 from ljk_core.data.arrays import Array
@@ -17,6 +17,7 @@ FEWEST_VALUES = 16
 _SUSPECT_FROM = 0.1
 # Squares of standardised values must stay finite.
 _FARTHEST = 1e100
+_NOTHING_LEFT = 20
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,11 @@ def find_terms(values: Array, periods: Sequence[float] = ()) -> Found:
         components["shift"] = scale * level.shifts()
     mended = np.where(outliers.flagged, centre + scale * result.mended, values)
     adjusted = mended - sum(components.values())
+    if components and np.ptp(adjusted[seen]) / scale < _NOTHING_LEFT * DITHER:
+        # What is left is the fit's own rounding, which would pass for a series.
+        rounding = np.nan_to_num(adjusted - np.nanmean(adjusted))
+        components[next(iter(components))] += rounding
+        adjusted = np.where(seen, np.nanmean(adjusted), np.nan)
     if outliers.flagged.any():
         components["outlier"] = np.where(outliers.flagged, values - mended, 0)
         terms += _outlier_terms(components["outlier"], scale * outliers.std_errs)

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
 
 from ljk_core.adjustment.found import FEWEST_VALUES, find_terms
+from ljk_core.adjustment.terms import Kind
 from ljk_core.adjustment.wording import describe, joined, term_rows
 from ljk_core.arguments import too_short
 from ljk_core.data.arrays import Array
@@ -20,7 +21,7 @@ from ljk_core.results.estimate import to_plain
 from ljk_core.results.html import html_report
 from ljk_core.results.text import format_table, wrap
 
-_KINDS = ("trend", "season", "shift", "outlier")
+_KINDS: tuple[Kind, ...] = get_args(Kind)
 _MOST_SHOWN = 30
 _WORTH_A_WORD = 0.25
 

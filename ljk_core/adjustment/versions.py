@@ -8,7 +8,6 @@ import numpy as np
 
 from ljk_core.adjustment.found import Found
 from ljk_core.adjustment.level.regression import Level
-from ljk_core.adjustment.search import DITHER
 from ljk_core.adjustment.spectra.gaps import draw
 from ljk_core.data.arrays import Array
 from ljk_core.errors import InputError
@@ -19,7 +18,7 @@ _MOST_VERSIONS = 3
 _LEAST_PROBABILITY, _APART = 0.01, 0.4
 # Probabilities of d below this are too rough to take a ratio of.
 _FLOOR = 1e-3
-_DRAWS, _NOTHING_LEFT = 4, 5
+_DRAWS = 4
 # So few replaced values, as a share of all, leave the spectrum as it was.
 _FEW_HOLES = 0.005
 
@@ -48,6 +47,11 @@ class Version:
 
 def versions(found: Found) -> list[Version]:
     """The likeliest first."""
+    if np.nanmin(found.adjusted) == np.nanmax(found.adjusted):
+        raise InputError(
+            "Nothing random is left once the series' trend, seasons, level shifts and outliers "
+            "are taken off, so d is undefined. Check that the right column was chosen."
+        )
     levels = found.search.levels
     chances = np.array([chance for chance, _ in levels])
     marginals = np.array([level.background.marginal for _, level in levels])
@@ -74,11 +78,6 @@ def versions(found: Found) -> list[Version]:
 def _rows(found: Found, level: Level) -> Array:
     search, gaps = found.search, np.isnan(found.adjusted)
     series = search.mended - search.seasons.component + search.seasons.overfit() - level.curve()
-    if series[~gaps].std() < _NOTHING_LEFT * DITHER:
-        raise InputError(
-            "The series is a trend, a season, level shifts or outliers and nothing else, so d is "
-            "undefined. Check that the right column was chosen."
-        )
     holes = gaps | search.outliers.flagged
     if not gaps.any() and holes.mean() <= _FEW_HOLES:
         return series[None]

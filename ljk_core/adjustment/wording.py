@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from ljk_core.adjustment.terms import Term
+from ljk_core.adjustment.terms import Kind, Term
 from ljk_core.data.timeline import Timeline
 from ljk_core.wording import listed
 
 _MOST_NAMED = 4
 
 
-def describe(terms: Sequence[Term], timeline: Timeline) -> dict[str, str]:
+def describe(terms: Sequence[Term], timeline: Timeline) -> dict[Kind, str]:
     """A phrase for each kind among the terms, such as "a level shift of -248 at 1899"."""
     phrases = {}
     for kind in dict.fromkeys(term.kind for term in terms):
@@ -34,7 +34,7 @@ def describe(terms: Sequence[Term], timeline: Timeline) -> dict[str, str]:
                 phrase = (
                     f"{'a' if kind == 'shift' else 'an'} {noun} of {number(size)} at {places[0]}"
                 )
-        phrases[str(kind)] = phrase
+        phrases[kind] = phrase
     return phrases
 
 

@@ -115,7 +115,7 @@ def test_gaps_widen_the_interval_and_the_result_repeats():
 
 @pytest.mark.parametrize("y", [1.0 * T, np.sin(T), 1.0 * (T > 100), T % 7 * 1.0])
 def test_a_series_of_terms_alone_is_refused(y):
-    with pytest.raises(ljk.InputError, match="and nothing else"):
+    with pytest.raises(ljk.InputError, match="Nothing random is left"):
         ljk.estimate(y, "robust")
 
 

@@ -73,7 +73,8 @@ class Regression:
         @lru_cache(maxsize=_COLUMNS_KEPT)
         def column(key: int) -> Array:
             if key < 0:
-                return transform(fill(legendre.legval(np.linspace(-1, 1, n), [0] * -key + [1])))
+                curve = legendre.legval(np.linspace(-1, 1, n), [0] * -key + [1])
+                return transform(fill(np.asarray(curve, float)))
             return transform(fill((np.arange(n) >= key).astype(float)) if key else series)
 
         @cache

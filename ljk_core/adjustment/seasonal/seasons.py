@@ -43,7 +43,9 @@ def _extended(fit: SeasonFit, periods: Sequence[float]) -> list[Season] | None:
         if _is_free(fit, np.array([2 * np.pi / period]), seasons, fundamentals=True)[0]:
             seasons.append(Season(2 * np.pi / period, ()))
     for i, season in enumerate(seasons):
-        orders = np.arange(1, min(int(np.pi / season.frequency + 1e-9), 4 * MAX_SINUSOIDS) + 1)
+        orders: np.ndarray = np.arange(
+            1, min(int(np.pi / season.frequency + 1e-9), 4 * MAX_SINUSOIDS) + 1
+        )
         orders = orders[_is_free(fit, orders * season.frequency, seasons)]
         evidence = fit.periodogram.test(orders * season.frequency)[0]
         if i < held or (evidence > np.log(orders**2 / _FALSE_SUGGESTED)).any():
@@ -111,4 +113,5 @@ def _is_free(
     used = [
         each.frequency * h for each in seasons for h in ((1,) if fundamentals else each.harmonics)
     ]
-    return (np.abs(np.subtract.outer(frequencies, used)) > 1.5 * np.pi / fit.n).all(axis=1)
+    apart = np.abs(np.subtract.outer(frequencies, used))
+    return apart.min(axis=1, initial=np.inf) > 1.5 * np.pi / fit.n

@@ -44,7 +44,8 @@ class Background:
     @cached_property
     def marginal(self) -> Array:
         """The probability of each d of the family's grid."""
-        return np.bincount(self.family.cells[self.models], self.masses, self.family.grid.size)
+        cells = self.family.cells[self.models]
+        return np.asarray(np.bincount(cells, self.masses, self.family.grid.size), float)
 
     def share_unaided(self) -> float:
         """The evidence of a model with shifts, as a share, were small ones no likelier for that."""

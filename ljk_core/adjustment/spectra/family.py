@@ -29,7 +29,7 @@ class Family:
         step = 0.1 if n < _FINER_FROM else 0.05
         self.grid = grid = np.round(np.arange(-0.6, 1.61, step), 2)
         cosines = np.cos(pools.frequencies)
-        blocks: list[tuple[Array, Array, Array]] = []
+        blocks: list[tuple[np.ndarray, Array, Array]] = []
 
         def add(
             log_shapes: Array, prior: float, low: float = -1, high: float = 2, far: float = 0.25

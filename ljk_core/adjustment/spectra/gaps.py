@@ -44,7 +44,7 @@ def expected(series: Array, holes: Mask, weights: Array, tolerance: float = _TOL
     direction, last = np.zeros(residual.size), 1.0
     for _ in range(_MOST_STEPS):
         guess = apply(spectrum, residual)
-        error = guess @ residual
+        error = float(guess @ residual)
         if error <= tolerance * residual.size:
             break
         direction = guess + error / last * direction

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import functools
-from collections import Counter
+from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
@@ -37,7 +37,7 @@ class Mixture:
     def __init__(self, found: Adjustments, observed: float) -> None:
         """`observed` is the share of the values that are not missing."""
         self.parts: list[Part] = []
-        self.weights: dict[str, float] = Counter()
+        self.weights: dict[str, float] = defaultdict(float)
         for version in reversed(found.versions):
             spectrum, n, _, self.pilot = ordinates(*version.rows)
             spectrum = dataclasses.replace(spectrum, counts=spectrum.counts * observed**_GAP_POWER)

@@ -60,18 +60,17 @@ def test_holes_get_their_conditional_mean_and_variance():
     assert draws[:, holes].var(axis=0) == pytest.approx(np.diag(np.linalg.inv(inner)), rel=0.25)
 
 
-def test_sizes_are_near_least_squares_with_the_true_covariance():
+@pytest.mark.parametrize("kind", ["trend", "shift"])
+def test_sizes_are_near_least_squares_with_the_true_covariance(kind):
     model, t = ljk.Arfima(0.3), np.arange(1000)
-    x = np.column_stack([np.ones(t.size), t / t[-1], t >= 600])
-    y = model.simulate(t.size, seed=2) + x @ [0, 10, -8]
+    x = np.column_stack([np.ones(t.size), t / t[-1] if kind == "trend" else t >= 600])
+    y = model.simulate(t.size, seed=2) + 10 * x[:, 1]
     weighted = np.linalg.solve(toeplitz(model.autocovariance(t.size)), x)
     covariance = np.linalg.inv(x.T @ weighted)
-    sizes, errors = (covariance @ weighted.T @ y)[1:], np.sqrt(np.diag(covariance))[1:]
-    terms = ljk.adjust(y).terms
-    assert terms[["kind", "at"]].to_numpy().tolist() == [["trend", 0], ["shift", 600]]
-    # The search does not know the covariance, so it agrees only to within the sampling error.
-    assert (np.abs(terms["size"] - sizes) < errors).all()
-    assert terms["std_err"].to_numpy() == pytest.approx(errors, rel=0.3)
+    size, error = (covariance @ weighted.T @ y)[1], np.sqrt(covariance[1, 1])
+    (term,) = ljk.adjust(y).terms.itertuples()
+    assert (term.kind, term.size) == (kind, pytest.approx(size, abs=0.5 * error))
+    assert term.std_err == pytest.approx(error, rel=0.3)
 
 
 def test_sums_over_sinusoids():
