@@ -27,6 +27,8 @@ _REPORT_BELOW = 0.4
 _NEAR = 0.3
 # The level is not sought again for a change in the series with a chi-square below this.
 _NO_CHANGE = 3.0
+# So few values that differ from all the rest are outliers, not a kind of their own.
+_STRAY = 3
 
 
 @dataclass(frozen=True)
@@ -120,4 +122,4 @@ def _same(change: Array, level: Level, background: Background) -> bool:
 def _untied(values: Array, seen: Mask) -> Mask:
     """Where most values are one and the same, as with rainfall, only the others show the tails."""
     apart = seen & (values != 0)
-    return apart if apart.sum() < seen.sum() / 2 else seen
+    return apart if _STRAY < apart.sum() < seen.sum() / 2 else seen

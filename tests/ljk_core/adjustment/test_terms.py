@@ -46,6 +46,7 @@ CASES = {
     "jump in a random walk": (WALK + 15 * (T >= 300), [("shift", 300)]),
     "exact line": (1.0 * T, [("trend", 0)]),
     "exact step": (1.0 * (T >= 99), [("shift", 99)]),
+    "one value apart": (1.0 * (T == 50), [("outlier", 50)]),
     "mistyped value": (put(NOISE, 77, 12), [("outlier", 77)]),
     "absurd value": (put(NOISE + 3 * wave(12), 77, 1e200), [("season", 12), ("outlier", 77)]),
     "outliers at the ends": (put(NOISE, [0, -1], 30), [("outlier", 0), ("outlier", N - 1)]),
