@@ -32,6 +32,7 @@ def install(library: Path | None) -> Path:
         shutil.copytree(_SOURCE, source, copy_function=shutil.copyfile)
         source.chmod(0o755)
         (source / "inst").mkdir()
+        _add_vignette(source)
         # Not resolved: a virtual environment's python is a link to one that lacks ljk.
         (source / "inst" / "python.txt").write_bytes(os.fsencode(f"{sys.executable}\n"))
         (source / "inst" / "requirement.txt").write_text(f"{requirement()}\n", encoding="utf-8")
@@ -53,6 +54,18 @@ def requirement() -> str:
     if checkout := origin.get("vcs_info"):
         return f"ljk @ {checkout['vcs']}+{origin['url']}@{checkout['commit_id']}"
     return f"ljk @ {origin['url']}"
+
+
+def _add_vignette(source: Path) -> None:
+    """The finished page and its index, so that installing needs neither knitr nor pandoc."""
+    for folder in ("inst/doc", "build"):
+        (source / folder).mkdir()
+    shutil.copyfile(source / "vignettes" / "ljk.html", source / "inst" / "doc" / "ljk.html")
+    index = (
+        "data.frame(File = 'ljk.html', Title = 'A worked analysis with ljk', PDF = 'ljk.html', "
+        "R = '', Depends = I(list(character())), Keywords = I(list(character())))"
+    )
+    rscript(f"saveRDS({index}, commandArgs(TRUE))", str(source / "build" / "vignette.rds"))
 
 
 def _move_into(library: Path, package: Path) -> None:

@@ -61,7 +61,7 @@ def number(value: float) -> bytes:
 def numbers(values: np.ndarray) -> bytes:
     """NaN becomes NA, and an array keeps its shape."""
     values = np.asarray(values, float)
-    if (missing := np.isnan(values)).any():
+    if np.count_nonzero(missing := np.isnan(values)):
         values = np.where(missing, np.uint64(_NA_BITS), values.view(np.uint64))
     if values.ndim == 1:
         return _two.pack(_NUMBERS, values.size) + values.tobytes()

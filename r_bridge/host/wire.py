@@ -20,6 +20,13 @@ from r_bridge.host.tables import Table
 
 _NUMBER = (float, int, np.integer, np.floating)
 _FLAG = (bool, np.bool_)
+# Most values are of these very types, and skip the slower tests.
+_SIMPLE: dict[type, Callable[[Any], bytes]] = {
+    float: serialized.number,
+    int: serialized.number,
+    str: lambda value: serialized.text([value]),
+    type(None): lambda value: serialized.NULL,
+}
 
 
 # Python shares equal small values, but what stands in for an R value is known by its identity.
@@ -90,30 +97,27 @@ class Wire:
     def _encode(self, value: Any) -> bytes:
         if id(value) in self._kept:
             return serialized.reference(self._kept[id(value)][0])
-        if value is None:
-            return serialized.NULL
-        if isinstance(value, str):
-            return serialized.text([value])
-        if isinstance(value, _FLAG):
-            return serialized.flags([value])
-        if isinstance(value, _NUMBER):
-            return serialized.number(float(value))
-        if isinstance(value, np.ndarray) and value.dtype.kind in "fiu" and value.ndim:
-            return serialized.numbers(value)
+        if (simple := _SIMPLE.get(type(value))) is not None:
+            return simple(value)
         if isinstance(value, list | tuple):
             return self._encode_items(value)
+        if isinstance(value, np.ndarray) and value.dtype.kind in "fiu" and value.ndim:
+            return serialized.numbers(value)
         if isinstance(value, Mapping):
             return serialized.record((*map(str, value),), [*map(self._encode, value.values())])
+        if isinstance(value, (*_FLAG, *_NUMBER, str)):
+            return self._encode_items([value])
         if is_dataclass(value) and not isinstance(value, type):
             return self._encode(asdict(value))
         return self._encode(to_plain(value))
 
     def _encode_items(self, items: list[Any] | tuple[Any, ...]) -> bytes:
-        if items and all(isinstance(each, _FLAG) for each in items):
+        kinds = {*map(type, items)}
+        if kinds and kinds <= {*_FLAG}:
             return serialized.flags(items)
-        if all(isinstance(each, _NUMBER) for each in items):
+        if all(issubclass(each, _NUMBER) for each in kinds):
             return serialized.numbers(np.array(items, float))
-        if all(isinstance(each, str) for each in items):
+        if all(issubclass(each, str) for each in kinds):
             return serialized.text(items)
         return serialized.items([*map(self._encode, items)])
 

@@ -9,7 +9,7 @@ import psutil
 import ljk_core as ljk
 from r_bridge.host.hints import in_r_syntax
 from r_bridge.rscript import run_program
-from tests.support import BUILT_IN, ROOT, series
+from tests.support import BUILT_IN, ON_REQUEST, ROOT, series
 
 SOURCE = ROOT / "r_bridge" / "ljk"
 SUGGESTED = ("testthat", "generics", "zoo", "xts", "forecast")
@@ -59,7 +59,7 @@ def test_the_examples_and_testthat_tests(rscript, needs):
 def test_every_method_gives_the_same_bits_as_in_python(rscript, tmp_path):
     y = series("arma")
     y.tofile(tmp_path / "y")
-    cases = [(f'"{method}"', method, {}) for method in BUILT_IN] + [
+    cases = [(f'"{method}"', method, {}) for method in (*BUILT_IN, *ON_REQUEST)] + [
         ("m = 4, order = c(1, 1)", "jackknife", {"m": 4, "order": (1, 1)}),
         ('"mle", order = c(1, 1)', "mle", {"order": (1, 1)}),
         ('"gs", model = list(ar = 0.5)', "gs", {"model": ljk.Arfima(ar=0.5)}),

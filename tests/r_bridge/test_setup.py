@@ -1,7 +1,9 @@
 """Which Python R takes, which R Python takes, and what doctor says of both."""
 
 import contextlib
+import html
 import os
+import re
 import shutil
 import site
 import subprocess
@@ -159,6 +161,14 @@ def test_on_windows_the_newest_r_is_read_and_commands_suit_cmd(monkeypatch):
     line = programs.command_line(r"C:\My Files\python.exe", "-m", "pip", "rpy2>=3.5")
     assert line == r'"C:\My Files\python.exe" -m pip "rpy2>=3.5"'
     assert "-e \"install.packages('arfima', " in programs.install_command("arfima")
+
+
+def test_the_vignette_is_installed_and_is_the_manuals_tutorial(rscript):
+    page = Path(rscript('with(unclass(vignette("ljk")), cat(file.path(Dir, "doc", PDF)))'))
+    tutorial = (ROOT / "docs" / "tutorial-r.md").read_text(encoding="utf-8")
+    printed = re.findall(r"^#> d = .*", tutorial, re.M)
+    assert printed
+    assert printed == re.findall(r"^#> d = .*", html.unescape(page.read_text("utf-8")), re.M)
 
 
 def test_install_takes_an_awkward_path_and_overwrites_nothing_foreign(needs, tmp_path):

@@ -1,6 +1,7 @@
 #' Estimate the long-memory parameter of a time series
 #'
 #' Start with [ljk_estimate()]; [ljk_compare()] and [ljk_diagnose()] help to judge the result.
+#' `ljk-r install` also installs `vignette("ljk")`, which works through a whole analysis.
 #' Python starts at the first computation, not when the package is loaded: see [ljk_setup()].
 #'
 #' @section Conditions:
@@ -8,6 +9,10 @@
 #' `ljk_setup_error` where one applies. Notes are warnings of the class `ljk_warning`, and also
 #' `ljk_range_warning`, `ljk_boundary_warning`, `ljk_convergence_warning`, `ljk_data_warning` or
 #' `ljk_plugin_warning`.
+#'
+#' @section Progress:
+#' Work that lasts more than two seconds shows its progress in an interactive session.
+#' `options(ljk.progress = FALSE)`, or `TRUE`, overrides that.
 #'
 #' @section Signs:
 #' Signs follow [stats::arima()]. The packages fracdiff and arfima negate `ma`.

@@ -1,6 +1,6 @@
 # Ask Python for something, and raise its errors and warnings as R's own.
 request <- function(name, ..., python = host()) {
-  arguments <- list(name, wants_progress(), ...)
+  arguments <- list(wants_progress(), ...)
   force(python)
   # A callback may itself call ljk, so each request has its own conditions and kept values.
   outer <- state$call
@@ -9,7 +9,7 @@ request <- function(name, ..., python = host()) {
     if (length(call$keys)) rm(list = call$keys, envir = kept)
     state$call <- outer
   })
-  message <- send(list("list", lapply(arguments, encode)))
+  message <- send(list("list", c(list(list("text", name)), lapply(arguments, encode))))
   # Python acts on Ctrl-C meanwhile: a jump of R's would cut through its stack.
   reply <- receive(suspendInterrupts(python(message)))
   if (!is.null(reply$interrupted)) interrupt()

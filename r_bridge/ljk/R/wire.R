@@ -31,6 +31,7 @@ stand_in <- function(substitute, original) {
 }
 
 encode <- function(value) {
+  if (is.null(value)) return(list("null"))
   if (inherits(value, "ljk_packet")) return(unclass(value))
   if (inherits(value, "ljk_stand_in")) {
     return(list("kept", keep_for_this_call(value[[2]]), encode(value[[1]])))
@@ -77,7 +78,9 @@ encode_plainly <- function(value, encode_item = encode_plainly) {
 
 # In the C locale, enc2utf8() would spell out the bytes of text that is UTF-8 already.
 as_utf8 <- function(text) {
-  is_utf8 <- validUTF8(text) & Encoding(text) == "unknown"
-  if (length(text) && !l10n_info()[["Latin-1"]]) Encoding(text)[is_utf8] <- "UTF-8"
+  locale <- l10n_info()
+  if (length(text) && !locale[["UTF-8"]] && !locale[["Latin-1"]]) {
+    Encoding(text)[validUTF8(text) & Encoding(text) == "unknown"] <- "UTF-8"
+  }
   enc2utf8(text)
 }

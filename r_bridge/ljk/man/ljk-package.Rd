@@ -7,6 +7,7 @@
 \title{Estimate the long-memory parameter of a time series}
 \description{
 Start with \code{\link[=ljk_estimate]{ljk_estimate()}}; \code{\link[=ljk_compare]{ljk_compare()}} and \code{\link[=ljk_diagnose]{ljk_diagnose()}} help to judge the result.
+\verb{ljk-r install} also installs \code{vignette("ljk")}, which works through a whole analysis.
 Python starts at the first computation, not when the package is loaded: see \code{\link[=ljk_setup]{ljk_setup()}}.
 }
 \section{Conditions}{
@@ -15,6 +16,12 @@ Errors have the class \code{ljk_error}, and also \code{ljk_input_error}, \code{l
 \code{ljk_setup_error} where one applies. Notes are warnings of the class \code{ljk_warning}, and also
 \code{ljk_range_warning}, \code{ljk_boundary_warning}, \code{ljk_convergence_warning}, \code{ljk_data_warning} or
 \code{ljk_plugin_warning}.
+}
+
+\section{Progress}{
+
+Work that lasts more than two seconds shows its progress in an interactive session.
+\code{options(ljk.progress = FALSE)}, or \code{TRUE}, overrides that.
 }
 
 \section{Signs}{
