@@ -28,8 +28,9 @@ _LARGEST_RATIO = {"shift_ratio": 1e4, "noise_ratio": 1e6}
 _REACH = 0.75
 # Of the spectrum at the top of the band. Occasional shifts take up a few per cent of it.
 _LARGEST_SHARE = 0.25
-# Noise alone fits any d with a faint enough signal, so the signal must pass a test at 5%.
-_LEAST_GAIN = 1.92
+# Noise alone fits any d with a faint enough signal, so the signal must pass a test at 5%. Beside
+# level shifts that test would often miss real memory, and there only near ties are settled so.
+_LEAST_GAIN = {("noise_ratio",): 1.92, ("shift_ratio", "noise_ratio"): 0.25}
 
 
 def local_whittle_noise(y: Array, alpha: float = _ALPHA, bandwidth: Bandwidth = None) -> Estimate:
@@ -55,7 +56,7 @@ def hou_perron(
     Args:
         alpha: The lowest n^alpha frequencies are used. With short memory, 0.6 has less bias.
         bandwidth: Their number, in place of alpha; or "auto" for Hurvich and Deo's choice.
-        noise: Also allow for added white noise. d is then bounded as in `local_whittle_noise`.
+        noise: Also allow for added white noise. d is then at least 0.01.
     """
     return _with_shifts(noise).estimate(y, alpha, bandwidth)
 
@@ -120,7 +121,7 @@ _BOTH = _Model.of("hou_perron with noise", "shift_ratio", "noise_ratio")
 
 _NO_MEMORY = Note(
     f"d is at the boundary of its range, {_LOWEST_WITH_NOISE}, and has no standard error: no "
-    "other d fits significantly better, so no long memory can be told from the noise. Use a "
+    "other d fits clearly better, so no long memory can be told from the noise. Use a "
     "method without noise, such as local_whittle, or a longer series.",
     BoundaryWarning,
 )
@@ -155,8 +156,8 @@ def _mixture(n: int, count: int, terms: tuple[str, ...]) -> tuple[Mixture, Array
     spectra = {"shift_ratio": 1 / (n * frequencies**2), "noise_ratio": np.ones(count)}
     shapes = np.array([spectra[each] for each in terms])
     units = shapes[:, 0]
-    lowest, gain = (_LOWEST_WITH_NOISE, _LEAST_GAIN) if "noise_ratio" in terms else (_LOWEST, 0)
-    low = np.array([lowest] + [0] * len(terms))
+    low = np.array([_LOWEST_WITH_NOISE if "noise_ratio" in terms else _LOWEST] + [0] * len(terms))
+    gain = _LEAST_GAIN.get(terms, 0)
     high = np.append(_HIGHEST, np.log1p(units * [_LARGEST_RATIO[each] for each in terms]))
     return Mixture(np.log(frequencies), shapes / units[:, None], low, high, gain), units
 

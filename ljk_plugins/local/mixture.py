@@ -21,6 +21,8 @@ _POOLS, _QUANTILES = 40, 16
 _GRID_POINTS = {1: 36, 2: 16}
 # A point of the grid this far off in d, and this close in log-likelihood, is followed too.
 _RIVAL_DISTANCE, _RIVAL_MARGIN, _TIE = 0.2, 0.5, 1e-5
+# More than the grid misjudges a small gain in log-likelihood by.
+_GRID_ERROR = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +56,9 @@ class Mixture:
         if self.least_gain:
             lowest = np.where(points[:, 0] == self.low[0], values, np.inf)
             gains = lowest.min(axis=1) - values.min(axis=1)
-            weak = np.flatnonzero((gains < 3 * self.least_gain) & (found[:, 0] > self.low[0]))
+            weak = np.flatnonzero(
+                (gains < self.least_gain + _GRID_ERROR) & (found[:, 0] > self.low[0])
+            )
             if weak.size:
                 high = np.append(self.low[0], self.high[1:])
                 held, value = self._descend(

@@ -98,15 +98,10 @@ def test_a_boundary_is_noted_and_has_no_standard_error():
         assert (fit.d, np.isnan(fit.std_err)) == (d, True)
 
 
-@pytest.mark.parametrize(
-    ("method", "options", "shifts"),
-    [("local_whittle_noise", {}, 0), ("hou_perron", {"noise": True}, 1)],
-)
-def test_noise_without_memory_is_not_given_an_arbitrary_d(method, options, shifts):
-    assert (
-        np.mean(ljk.estimate_many(draws(0, 600, 200, shifts=shifts), method, **options) == 0.01)
-        > 0.9
-    )
+def test_white_noise_is_not_given_an_arbitrary_d():
+    rows = draws(0, 600, 200)
+    assert np.mean(ljk.estimate_many(rows, "local_whittle_noise") == 0.01) > 0.95
+    assert np.mean(ljk.estimate_many(rows, "hou_perron", noise=True) < 0.2) > 0.9
 
 
 def test_a_random_walk_never_passes_for_level_shifts_without_a_note():
