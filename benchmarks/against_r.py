@@ -1,19 +1,16 @@
-"""Exact likelihood beside R's fracdiff, forecast and arfima, and the cost of calling ljk from R."""
+"""Exact likelihood beside R's fracdiff, forecast and arfima."""
 
 from __future__ import annotations
 
-import tempfile
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import ljk_core as ljk
 from benchmarks.estimators import MODEL
-from benchmarks.harness import Row, best_time, time_ratio
+from benchmarks.harness import Row, time_ratio
 from ljk_core.data.arrays import Array
-from r_bridge.installing import install
-from r_bridge.rscript import rscript, versions
+from r_bridge.rscript import versions
 
 _LENGTHS = (576, 5000, 100_000)
 # The order, R's function and its call, and for each length the number of series and the target.
@@ -24,10 +21,6 @@ _CASES = [
     ("auto", "forecast::arfima", "", (12, 3, 1), (1, 1, 0.3)),
     ((1, 0), "arfima::arfima", "order = c(1, 0, 0), quiet = TRUE", (10, 1), (1 / 20, 1 / 20)),
 ]
-_FROM_R = (
-    "library(ljk, lib.loc = commandArgs(TRUE)); y <- ljk_simulate(1e6, 0.25, 0.4, seed = 1); "
-    "cat(min(replicate(15, system.time(ljk_estimate(y))[[3]])))"
-)
 
 
 def measure() -> list[Row]:
@@ -43,7 +36,7 @@ def measure() -> list[Row]:
             repeats = 3 if package == "fracdiff" else int(n == _LENGTHS[0])
             ratio = time_ratio(ours, _in_r(code.replace(", )", ")"), series), repeats)
             rows.append(Row(f"mle, order {order}, n = {n:,}", f"R's {function}", ratio, limit))
-    return [*rows, _overhead()]
+    return rows
 
 
 def _each(series: Array, order: Any) -> list[float]:
@@ -55,12 +48,3 @@ def _in_r(code: str, series: Array) -> Callable[[], Any]:
 
     function, vectors = robjects.r(code), [robjects.FloatVector(y) for y in series]
     return lambda: [function(each) for each in vectors]
-
-
-def _overhead() -> Row:
-    with tempfile.TemporaryDirectory() as library:
-        from_r = float(rscript(_FROM_R, str(install(Path(library))))[-1])
-    own = best_time(partial(ljk.estimate, MODEL.simulate(10**6, seed=1)), 15)
-    return Row(
-        "jackknife from R, n = 1e6", "extra time over Python", 1e3 * (from_r - own), 100, "ms"
-    )

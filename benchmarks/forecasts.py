@@ -20,13 +20,16 @@ from r_bridge.rscript import rscript
 
 _D, _LENGTHS, _REPLICATIONS = (0.0, 0.3, 0.5, 0.8, 1.0, 1.2), (100, 250, 600), 300
 _SHORT_MEMORY = ({"ar": 0.4}, {"ar": -0.4}, {"ma": 0.4}, {"ma": -0.4})
-_STEPS, _SHORTEST, _WINDOW, _ORIGINS = 12, 200, 1000, 100
+_STEPS, _SHORTEST, _WINDOW = 12, 200, 1000
+# A model is chosen and estimated so many times, and each serves for a few origins.
+_FITS, _ORIGINS_PER_FIT = 50, 8
 _IN_R = """
 given <- commandArgs(TRUE)
-for (line in readLines(given[1])) {
-  y <- as.numeric(strsplit(line, " ")[[1]])
-  fit <- suppressWarnings(forecast::arfima(y))
-  made <- forecast::forecast(fit, as.integer(given[2]), level = 95)
+windows <- lapply(strsplit(readLines(given[1]), " "), as.numeric)
+for (i in seq_along(windows)) {
+  if ((i - 1) %% as.integer(given[3]) == 0) fit <- suppressWarnings(forecast::arfima(windows[[i]]))
+  applied <- forecast::arfima(windows[[i]], model = fit)
+  made <- forecast::forecast(applied, as.integer(given[2]), level = 95)
   cat(format(c(made$mean, made$lower, made$upper), digits = 15), "\\n")
 }
 """
@@ -63,12 +66,10 @@ def _covered(model: ljk.Arfima, n: int, method: str, seed: list[int]) -> float:
 def out_of_sample() -> str:
     rows = []
     for name, y in _real_series().items():
-        ends = np.linspace(_SHORTEST, y.size - _STEPS, _ORIGINS).astype(int)
+        ends = np.linspace(_SHORTEST, y.size - _STEPS, _FITS * _ORIGINS_PER_FIT).astype(int)
         windows = [y[max(end - _WINDOW, 0) : end] for end in ends]
         actual = np.array([y[end : end + _STEPS] for end in ends])
-        fits = (ljk.estimate(each, "reml", order="auto") for each in windows)
-        ours = np.array([fit.forecast(_STEPS)[["mean", "low", "high"]].T for fit in fits])
-        theirs = _by_r(windows)
+        ours, theirs = _by_reml(windows), _by_r(windows)
         squares = [(each[:, 0] - actual) ** 2 for each in (ours, theirs)]
         inside = [np.mean((x[:, 1] <= actual) & (actual <= x[:, 2])) for x in (ours, theirs)]
         rows.append(
@@ -84,7 +85,8 @@ def out_of_sample() -> str:
 
 
 def _ratio(ours: Array, theirs: Array) -> str:
-    """Of the means, with its standard error over the origins."""
+    """Of the means, with its standard error over the fits."""
+    ours, theirs = (each.reshape(_FITS, -1).mean(axis=1) for each in (ours, theirs))
     std_err = np.std(ours - theirs, ddof=1) / np.sqrt(ours.size) / theirs.mean()
     return f"{ours.mean() / theirs.mean():.3f} ({std_err:.3f})"
 
@@ -108,12 +110,22 @@ def _real_series() -> dict[str, Array]:
     }
 
 
-def _by_r(windows: list[Array]) -> Array:
+def _by_reml(windows: list[Array]) -> Array:
     """The means, lower ends and upper ends from each window."""
+    tables = []
+    for start in range(0, len(windows), _ORIGINS_PER_FIT):
+        model = ljk.estimate(windows[start], "reml", order="auto").model
+        for y in windows[start : start + _ORIGINS_PER_FIT]:
+            applied = ljk.estimate(y, "reml", d=model.d, ar=model.ar, ma=model.ma)
+            tables.append(applied.forecast(_STEPS)[["mean", "low", "high"]].T)
+    return np.array(tables)
+
+
+def _by_r(windows: list[Array]) -> Array:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "windows.txt"
         path.write_text("".join(" ".join(map(repr, y.tolist())) + "\n" for y in windows))
-        lines = rscript(_IN_R, str(path), str(_STEPS))
+        lines = rscript(_IN_R, str(path), str(_STEPS), str(_ORIGINS_PER_FIT))
     return np.array([line.split() for line in lines], float).reshape(len(windows), 3, _STEPS)
 
 
