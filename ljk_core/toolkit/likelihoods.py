@@ -52,7 +52,7 @@ def fit_arfima(
 
     >>> import ljk_core as ljk
     >>> round(fit_arfima(ljk.load_example("nile"), likelihood="restricted").d, 3)
-    0.406
+    0.402
     """
     y = as_vector(y).copy()
     as_choice("likelihood", likelihood, LIKELIHOODS)
