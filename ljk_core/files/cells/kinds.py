@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import enum
 import re
+from functools import lru_cache
 
 
 class Kind(enum.Enum):
@@ -101,6 +102,7 @@ def without_flag(cell: str) -> str:
     return flagged[1] if flagged else cell
 
 
+@lru_cache(maxsize=4096)
 def kind_of(cell: str) -> Kind:
     if _PLAIN_NUMBER.fullmatch(cell):
         return Kind.NUMBER

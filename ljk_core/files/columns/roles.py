@@ -35,7 +35,8 @@ def column_roles(table: Table) -> list[Role]:
         roles.append(_role(table, column, roles))
     _mark_parts_of_dates(table, roles)
     for column in having(roles, Role.VALUES):
-        if roles.count(Role.VALUES) > 1 and _identifies(table, column):
+        is_alone = roles.count(Role.VALUES) == 1
+        if _identifies(table, column) and (not is_alone or table.parsed(column).nunique() == 1):
             roles[column] = Role.IDENTIFIER
     return roles
 

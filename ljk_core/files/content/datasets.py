@@ -24,7 +24,10 @@ def is_dataset(content: Content) -> bool:
 def dataset_as_text(content: Content) -> bytes:
     kind, read = ("Stata", _stata) if _STATA.match(content.data) else ("Parquet", _parquet)
     try:
-        frame = read(content)
+        with warnings.catch_warnings():
+            # They concern encodings, date formats that are left alone, and library versions.
+            warnings.simplefilter("ignore")
+            frame = read(content)
         # An unnamed index of whole numbers is only what is left of the row numbers.
         has_index = any(frame.index.names) or frame.index.dtype.kind not in "iu"
         text = frame.to_csv(
@@ -41,12 +44,10 @@ def dataset_as_text(content: Content) -> bytes:
 
 
 def _stata(content: Content) -> pd.DataFrame:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # of encodings and of date formats that it leaves alone
-        try:
-            return pd.read_stata(io.BytesIO(content.data))
-        except ValueError:  # Stata lets two values share a label, and pandas does not.
-            return pd.read_stata(io.BytesIO(content.data), convert_categoricals=False)
+    try:
+        return pd.read_stata(io.BytesIO(content.data))
+    except ValueError:  # Stata lets two values share a label, and pandas does not.
+        return pd.read_stata(io.BytesIO(content.data), convert_categoricals=False)
 
 
 def _parquet(content: Content) -> pd.DataFrame:

@@ -15,6 +15,7 @@ from ljk_core.files.columns.roles import Role, having
 from ljk_core.files.table.headings import heading_time, time_columns
 from ljk_core.files.table.table import Table
 
+_COLUMNS_SEARCHED = 20
 _NUMBERED = re.compile(r"\D*?0?(\d\d?)(?:\.0)?")
 
 
@@ -30,7 +31,7 @@ class Axes(NamedTuple):
 def find_axes(table: Table, roles: list[Role]) -> Axes | None:
     if transposed := _years_across(table, roles):
         return transposed
-    year = next((at for at in range(min(len(roles), 8)) if _holds_years(table, at)), None)
+    year = next((at for at in range(min(len(roles), _COLUMNS_SEARCHED)) if _holds_years(table, at)), None)
     if year is None:
         return None
     years = table.numbers(year)[:, None]
@@ -65,13 +66,13 @@ def _holds_years(table: Table, column: int) -> bool:
 
 
 def _named_months(table: Table, year: int) -> tuple[list[int], np.ndarray] | None:
-    """Twelve months or four quarters in a row, from whichever month the year opens."""
+    """Twelve months or four quarters side by side, in any order."""
     headings = table.names
     months = [0 if at == year else month_of(name) or 0 for at, name in enumerate(headings)]
     for count in (12, 4):
-        for start in range(min(len(headings) - count + 1, 40)):
+        for start in range(min(len(headings) - count + 1, _COLUMNS_SEARCHED)):
             columns, found = list(range(start, start + count)), np.array(months[start:][:count])
-            if found.all() and (np.diff(found) % 12 == 12 // count).all():
+            if found.all() and (np.diff(np.sort(found)) == 12 // count).all():
                 return columns, found.astype(float)
             spelled = [name.lower() for name in headings[start:][:count]]
             numbers = [name.lstrip("0") for name in headings[start:][: count + 1]]
@@ -117,7 +118,7 @@ def _alike(table: Table, columns: list[int]) -> bool:
     """Whether the columns could be seasons of one quantity. Four prove less than twelve."""
     block = np.column_stack([table.numbers(at) for at in columns])
     block = block[~np.isnan(block).any(axis=1)]
-    if len(block) < 2 or np.abs(block).max() > 1e100:
+    if len(block) < 2:
         return len(columns) == 12
     low, middle, high = np.quantile(block, [0.1, 0.5, 0.9], axis=0)
     spreads = high - low

@@ -44,7 +44,10 @@ class Block:
     @cached_property
     def clock(self) -> int | None:
         """The first column whose dates or years run one way."""
-        for at in range(min(self.width - 1, _COLUMNS_SEARCHED)):
+        for at in range(min(self.width, _COLUMNS_SEARCHED) if self.width > 1 else 0):
+            cell = self.rows[-1][at]
+            if at == self.width - 1 and not (frequency_of(cell) or kind_of(cell) is Kind.DATE):
+                break  # A rising series is no clock.
             times = _times(self.column(at))
             steps = np.diff(times[~np.isnan(times)])
             if len(steps) > 1 and steps.any() and ((steps >= 0).all() or (steps <= 0).all()):

@@ -7,9 +7,9 @@ from itertools import pairwise
 
 from ljk_core.errors import InputError
 
-_HEAD = 1 << 16
+_HEAD, _TITLES = 1 << 16, 2000
 _QUOTED_LINE = re.compile(rb'(?m)^"((?:[^"\n]|"")*)"\r?$')
-_PACKED_KEYS = re.compile(rb"([\w,]+)\\\w+(?= *\t)")
+_PACKED_KEYS = re.compile(rb'(?m)^("?\w+(?:,\w+)*)\\(?i:time\w*)(?="? *([\t;,]))')
 _YEAR_RANGE = re.compile(rb"\s*(\d{4}) +(\d{4}) *\r?\n(?= *\1(?: +\S+){12} *\r?\n)")
 _RUN_TOGETHER = re.compile(rb"-(?<=\d-)(?=\d*\.\d|999+\b)")
 _STARS = re.compile(rb"\*(?<=\d\*)(?=\*\*)")
@@ -30,9 +30,13 @@ def without_line_quotes(data: bytes) -> bytes:
 
 def with_keys_unpacked(data: bytes) -> bytes:
     r"""Eurostat packs a row's keys into one cell, headed "freq,unit,geo\TIME_PERIOD"."""
-    if keys := _PACKED_KEYS.match(data):
-        return (keys[1] + data[keys.end() :]).replace(b",", b"\t")
-    return data
+    if not (header := _PACKED_KEYS.search(data[:_TITLES])):
+        return data
+    mark, table = header[2], header[1] + data[header.end() :]
+    first_cell = re.compile(rb'(?m)^(?:"([^"\n]*)"|([^"\n%s]*))' % mark)
+    return data[: header.start()] + first_cell.sub(
+        lambda cell: (cell[1] or cell[2] or b"").replace(b",", mark), table
+    )
 
 
 def with_cells_apart(data: bytes) -> bytes:

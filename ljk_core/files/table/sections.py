@@ -11,7 +11,7 @@ from ljk_core.files.table.blocks import Block, frequency_of, starts_over
 from ljk_core.files.table.lines import Line, cells_of, line_kinds
 
 _FEWEST_ROWS, _FEWEST_ROWS_FIRST = 3, 5
-_ROWS_SAMPLED, _MOST_FACTS = 8, 60
+_ROWS_SAMPLED, _MOST_TITLES, _MOST_FACTS = 8, 10, 60
 # More interruptions than this are spacing, unless words stand in them.
 _MOST_BREAKS = 300
 
@@ -93,7 +93,8 @@ class Sections:
     def _begins_table(self, rows: np.ndarray, run: np.ndarray) -> bool:
         above, below = self._block(rows), self._block(run)
         between = range(rows[-1] + 1, run[0])
-        known = self._headers(range(max(0, rows[0] - 10), rows[0]), above.width)
+        top = range(max(0, rows[0] - _MOST_TITLES), rows[0])
+        known = self._headers(top, above.width)
         is_set_apart = above.width != below.width or any(
             self._kinds[at] in (Line.BLANK, Line.COMMENT) for at in between
         )
@@ -102,6 +103,9 @@ class Sections:
         # Under dated rows a remark is likelier than a header, unless the first table has one too.
         if has_new_header and is_set_apart and below.is_table and (known or not is_dated_alike):
             return True
+        if above.clock is None and is_set_apart and self._headers(between, below.width):
+            # With no dates to go by, a new title above the same header is the only sign.
+            return above.width > 1 and bool(self._headers(between, 1) - self._headers(top, 1))
         return starts_over(above, below)
 
     def _heads_dated_rows(self, rows: np.ndarray, run: np.ndarray) -> bool:

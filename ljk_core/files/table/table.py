@@ -27,6 +27,8 @@ from ljk_core.wording import quoted
 # From 3.1 pandas always rounds correctly, and deprecates asking for it.
 _ROUNDS_CORRECTLY = tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)
 _ROUNDING: dict[str, Any] = {} if _ROUNDS_CORRECTLY else {"float_precision": "round_trip"}
+# Sums and squares of these cannot overflow.
+_LARGEST = 1e100
 _BLOCK = 1 << 18
 _COMMENT = re.compile(rb"\n[ \t]*(?:#(?!N/A)|%|//)|# ")
 
@@ -119,7 +121,7 @@ class Table:
             codes, distinct = pd.factorize(_strings(parsed))
             cells = (without_flag(str(cell)) for cell in distinct)
             numbers = parse_numbers(cells, self.decimal or ".")[codes]
-        return np.where(np.isfinite(numbers), numbers, np.nan)
+        return np.where(np.isfinite(numbers), numbers.clip(-_LARGEST, _LARGEST), np.nan)
 
     def cells(self, column: int) -> np.ndarray:
         """The column as text; a missing value may have become the empty string."""

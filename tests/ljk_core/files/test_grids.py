@@ -79,6 +79,11 @@ def test_a_water_year_starts_in_the_autumn_before(indexed):
     assert_whole(series, dates=DATES.shift(-3))
 
 
+def test_months_in_the_order_of_the_alphabet(indexed):
+    order = np.argsort(MONTHS)
+    assert_whole(indexed(grid(sorted(MONTHS), CELLS[:, order]))[0])
+
+
 def test_years_across_and_months_down(indexed):
     text = pd.DataFrame(CELLS.T, pd.Index(MONTHS, name="Month"), YEARS).to_csv()
     assert_whole(indexed(text)[0])

@@ -178,3 +178,15 @@ def test_ages_and_identifiers_are_not_suggested(noted):
     frame = pd.DataFrame({"core_id": rng.permutation(30), "age": rng.random(30).cumsum()})
     with pytest.raises(InputError, match="--column co2 "):
         noted(frame.assign(co2=rng.random(30)).to_csv(index=False))
+
+
+def test_an_identifier_is_not_the_series_when_the_values_are_absent(noted):
+    with pytest.raises(InputError, match="Found no series"):
+        noted("site_no,date,flow\n" + daily("0101,{d:%Y-%m-%d},"))
+
+
+@pytest.mark.parametrize("mark", [",", ";", "\t"])
+def test_packed_keys_survive_a_spreadsheet(noted, mark):
+    table = pd.read_csv(FILES / "wide_flags.tsv", sep="\t", dtype=str)
+    text = "A title\n" + table.to_csv(sep=mark, index=False, quoting=1)
+    assert sum(noted(text, where={"geo": "BB"})[0]) == pytest.approx(461.7)

@@ -17,6 +17,10 @@ def lone(values):
     return "".join(f"{value}\n" for value in values)
 
 
+def sited(values):
+    return lone(values).replace("\n", ",Aswan\n")
+
+
 YEARLY = "".join(f"{1980 + at},{value}\n" for at, value in enumerate(SECOND))
 TWO = {
     "same header": f"Anomaly\ndate,x\n{rows(FIRST)}\nStandardized\ndate,x\n{rows(SECOND)}",
@@ -25,6 +29,7 @@ TWO = {
     "new header, later dates": f"date,x\n{rows(FIRST)}\ndate,y\n{rows(SECOND, 24)}",
     "another frequency at once": f"date,x\n{rows(FIRST, form='%Y%m')}{YEARLY}",
     "no dates": f"x\n{lone(FIRST)}\ny\n{lone(SECOND)}",
+    "no dates, a new title": f"x,site\n{sited(FIRST)}\nAnnual\nx,site\n{sited(SECOND)}",
 }
 ONE = {
     "blank line": f"date,x\n{rows(FIRST)}\n{rows(SECOND, 24)}",
