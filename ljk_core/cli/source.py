@@ -182,7 +182,7 @@ def _regressors(
     return {"exog": exog, "future": future}
 
 
-def _from_example(name: str, steps: _Steps) -> TimeSeries:
+def _from_example(name: Any, steps: _Steps) -> TimeSeries:
     from ljk_core.examples import load_example
 
     return steps.ready(as_time_series(load_example(name, dated=True), first=1), f"the example {name}")

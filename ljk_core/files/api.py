@@ -48,41 +48,26 @@ def read_series(
     reordered, filled or suspect is reported as a `DataWarning`; a file that can be read in two
     ways raises `InputError`.
 
-    Parameters
-    ----------
-    path
-        A path, "-" for standard input, or an open file.
-    column
-        A name in any letter case, or a position counting from 1. Needed only if several
-        columns could be the series.
-    transform
-        One of the names that `transform` takes, such as "log-return", or a list of them.
-    period
-        The length of the season for the transform "deseason", if the dates do not give it.
-    dated
-        Return a pandas Series with the file's times as its index, instead of an array.
-    missing
-        "drop", "interpolate" or "keep" missing values inside the series; by default, refuse.
-    missing_code
-        A number or word that stands for a missing value, such as -999 or "Ice"; or a list of them.
-    decimal
-        The decimal mark, "." or ",".
-    delimiter
-        The character between columns, or "tab" or "space".
-    header
-        Whether the table's first row names the columns, where it holds numbers.
-    encoding
-        The text encoding, such as "cp1250".
-    sheet
-        A workbook's sheet or a zip archive's file, by name or by position counting from 1.
-    table
-        Which table to read, counting from 1, if the file holds several.
-    where
-        The rows to read, such as {"Symbol": ".SPX"}: one series of a long table, or one row of
-        a table whose series run along rows.
+    Args:
+        path: A path, "-" for standard input, or an open file.
+        column: A name in any letter case, or a position counting from 1. Needed only if several
+            columns could be the series.
+        transform: One of the names that `transform` takes, such as "log-return", or a list of them.
+        period: The length of the season for the transform "deseason", if the dates do not give it.
+        dated: Return a pandas Series with the file's times as its index, instead of an array.
+        missing: "drop", "interpolate" or "keep" missing values inside the series; by default,
+            refuse.
+        missing_code: A number or word that stands for a missing value, such as -999 or "Ice"; or a
+            list of them.
+        decimal: The decimal mark, "." or ",".
+        delimiter: The character between columns, or "tab" or "space".
+        header: Whether the table's first row names the columns, where it holds numbers.
+        encoding: The text encoding, such as "cp1250".
+        sheet: A workbook's sheet or a zip archive's file, by name or by position counting from 1.
+        table: Which table to read, counting from 1, if the file holds several.
+        where: The rows to read, such as {"Symbol": ".SPX"}: one series of a long table, or one row
+            of a table whose series run along rows.
 
-    Examples
-    --------
     >>> import io
     >>> read_series(io.StringIO("year;flow\\n1871;11,2\\n1872;11,6\\n1873;9,63"))
     array([11.2 , 11.6 ,  9.63])
@@ -120,16 +105,11 @@ def read_frame(
     one under another or along rows. Missing values are NaN, as are the times that only other
     series have.
 
-    Parameters
-    ----------
-    column
-        The column of values to take, if a long table has several.
-    by
-        The column, or columns, that tell the series of a long table apart. By default, those
-        that account for its repeated times.
+    Args:
+        column: The column of values to take, if a long table has several.
+        by: The column, or columns, that tell the series of a long table apart. By default, those
+            that account for its repeated times.
 
-    Examples
-    --------
     >>> import io
     >>> text = "land,2001,2002,2003\\nA,4.5,3,7\\nB,1,,2.5"
     >>> read_frame(io.StringIO(text)).to_dict("list")

@@ -95,4 +95,4 @@ def _varies_freely(table: Table, column: int) -> bool:
     steps = np.diff(numbers)
     if len(np.unique(numbers)) < max(2, min(6, len(table))) or np.mean(steps != 0) <= 0.1:
         return False
-    return len(steps) < 20 or bool((steps > 0).any() and (steps < 0).any())
+    return not (names.POSITION.search(name) and patterns.runs_one_way(steps))

@@ -10,26 +10,14 @@ import pandas as pd
 
 from ljk_core.data.times import is_time_name
 from ljk_core.files.cells.dates import best_dates, is_clock, plain_iso_dates, times_of_day
-from ljk_core.files.cells.kinds import Kind
-from ljk_core.files.cells.months import month_of
 from ljk_core.files.columns import calendars, names, patterns
+from ljk_core.files.columns.parts import date_parts
 from ljk_core.files.columns.roles import Role, having
 from ljk_core.files.table.table import Table
 
 _DAY_IN_MICROSECONDS = 86_400e6
 _ROWS_JUDGED = 3000
-# The units that an unnamed part can have after each coarser one, by its largest value.
-_FINER = {
-    "year": (
-        *((2, "season"), (4, "quarter"), (12, "month"), (36, "season")),
-        *((53, "week"), (73, "season"), (366, "day of year")),
-    ),
-    "month": ((31, "day"), (366, "day of year")),
-    "day": ((24, "hour"), (288, "season"), (2400, "hour")),
-    "day of year": ((24, "hour"), (288, "season"), (2400, "hour")),
-    "hour": ((60, "minute"),),
-}
-_NAMES_OF_SEVERAL_UNITS = ("mm", "mn", "period")
+_CYCLE_LENGTHS = (2, 4, 5, 7, 12, 24, 30, 31, 52, 53, 60, 365, 366)
 
 
 @dataclass(frozen=True)
@@ -70,10 +58,12 @@ def find_clock(table: Table, roles: list[Role]) -> Clock | None:
         return Clock(times / 1e6, table.label(hours[0]), hours[0])
     for column in having(roles, Role.ROW_NUMBER):
         return Clock(_numbers(table, column), table.label(column), column, is_count=True)
-    # With no year beside it, a column such as "day" is the time if it never starts again.
+    # With no year beside it, a column such as "day" is the time unless it runs round a cycle.
     for column in having(roles, Role.CYCLE):
         numbers = _numbers(table, column)
-        if patterns.runs_one_way(np.diff(numbers)) and len(pd.unique(numbers)) > 0.9 * len(numbers):
+        steps, distinct = np.diff(numbers[~np.isnan(numbers)]), len(pd.unique(numbers))
+        is_panel = distinct <= len(steps) / 1.5 and distinct not in _CYCLE_LENGTHS
+        if patterns.is_even(steps) and (is_panel or abs(np.sign(steps).sum()) == len(steps)):
             return Clock(numbers, table.label(column), column)
     return None
 
@@ -115,7 +105,7 @@ def _from_calendar(table: Table, roles: list[Role], column: int, hours: list[int
     cycles = having(roles, Role.CYCLE)
     is_assembled = bool(cycles) and times.dtype.kind != "M"
     if is_assembled and patterns.is_whole(times[~np.isnan(times)]):
-        parts = _parts(table, cycles, "year")
+        parts = date_parts(table, cycles, times, "year")
         if name.casefold() == "yy" and np.nanmax(times, initial=0) < 100:
             times = _with_centuries(times)
         if (finer := calendars.within_years(times, parts)) is not times:
@@ -131,58 +121,16 @@ def _from_calendar(table: Table, roles: list[Role], column: int, hours: list[int
 
 def _refined(dates: np.ndarray, table: Table, cycles: list[int]) -> np.ndarray:
     """Months with a column of days, or days with a column of hours."""
+    are_months = not np.any(dates > dates.astype("M8[M]"))
     # A month or a weekday beside the date only repeats it.
     is_same = dates[1:] == dates[:-1]
-    cycles = [at for at in cycles if np.nan_to_num(np.diff(_part(table, at)))[is_same].any()]
-    are_months = not np.any(dates > dates.astype("M8[M]"))
-    parts = _parts(table, cycles, "month" if are_months else "day")
+    cycles = [
+        at for at in cycles if (np.diff(pd.factorize(table.parsed(at))[0]) != 0)[is_same].any()
+    ]
+    parts = date_parts(table, cycles, dates, "month" if are_months else "day")
     if are_months and "day" in parts:
         dates = dates + (parts["day"].clip(1, 31) - 1).astype("m8[D]")
     return calendars.within_days(dates, parts)
-
-
-def _parts(table: Table, columns: list[int], coarser: str) -> dict[str, np.ndarray]:
-    """Each column's numbers under its unit, for columns that divide the unit `coarser`."""
-    numbers = {at: _part(table, at) for at in columns}
-    parts: dict[str, np.ndarray] = {}
-    # The coarsest changes least, but one that never changes is known only by its place.
-    changes = {at: np.count_nonzero(np.diff(numbers[at])) for at in columns}
-    for at in sorted(columns, key=changes.__getitem__) if all(changes.values()) else columns:
-        top = np.nanmax(numbers[at], initial=0)
-        if table.shape.kinds[at] is not Kind.NUMBER:
-            unit = "month" if _holds_months(table, at) else "season"
-        else:
-            unit = _unit(table.names[at].casefold(), top, coarser, is_alone=len(columns) == 1)
-        parts.setdefault(unit, numbers[at])
-        coarser = unit if unit in _FINER else coarser
-    return parts
-
-
-def _unit(name: str, top: float, coarser: str, is_alone: bool) -> str:
-    """As named, or else as its place and largest value suggest. Any other cycle is a "season"."""
-    unit = names.unit_named(name)
-    if unit == "day" and coarser == "year" and (top > 31 or is_alone):
-        return "day of year"
-    if unit is not None and name not in _NAMES_OF_SEVERAL_UNITS:
-        return unit
-    if coarser == "year" and top <= 12 and (not is_alone or unit == "month"):
-        return "month"
-    return next((each for most, each in _FINER.get(coarser, ()) if top <= most), "season")
-
-
-def _part(table: Table, column: int) -> np.ndarray:
-    """Numbers, months for their names, or else the order in which the labels first come."""
-    if table.shape.kinds[column] is Kind.NUMBER:
-        return _numbers(table, column)
-    codes, labels = pd.factorize(table.cells(column))
-    if _holds_months(table, column):
-        return np.array([month_of(label) or np.nan for label in labels])[codes]
-    return np.where(labels == "", np.nan, np.arange(len(labels)))[codes]
-
-
-def _holds_months(table: Table, column: int) -> bool:
-    labels = set(table.cells(column)[:_ROWS_JUDGED]) - {""}
-    return sum(month_of(label) is not None for label in labels) >= 0.7 * len(labels)
 
 
 def _with_centuries(years: np.ndarray) -> np.ndarray:

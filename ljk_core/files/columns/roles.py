@@ -65,11 +65,14 @@ def _worded_role(table: Table, column: int) -> Role:
         return Role.TEXT if np.isnan(table.numbers(column)).all() else Role.VALUES
     labels = set(map(str, present[:_ROWS_JUDGED]))
     months = sum(month_of(label) is not None for label in labels)
-    # A few tickers or countries, such as MAR and ENE, spell months too.
-    is_month = months == len(labels) or months >= max(4, 0.7 * len(labels))
+    # A few tickers or states, such as MA and ND, spell months too.
+    is_spelled_out = all(len(label) > 2 or not label.isalpha() for label in labels)
+    is_month = (months == len(labels) and is_spelled_out) or months >= max(4, 0.7 * len(labels))
     is_named = names.unit_named(table.names[column].casefold()) is not None
     is_key = names.KEY.fullmatch(table.names[column].casefold())
-    return Role.CYCLE if len(labels) > 1 and not is_key and (is_month or is_named) else Role.TEXT
+    if len(labels) == 1:
+        is_month, is_named = is_month and (is_named or not table.names[column]), False
+    return Role.CYCLE if not is_key and (is_month or is_named) else Role.TEXT
 
 
 def _numeric_role(table: Table, column: int, numbers: np.ndarray, earlier: list[Role]) -> Role:
@@ -83,10 +86,8 @@ def _numeric_role(table: Table, column: int, numbers: np.ndarray, earlier: list[
     # The last column of numbers is the series unless another one can be.
     is_last = Role.VALUES not in earlier and Kind.NUMBER not in table.shape.kinds[column + 1 :]
     is_cycle = whole and (one_way or patterns.cycles(numbers, steps))
-    if is_cycle and names.unit_named(name) and not is_last and numbers.max(initial=0) <= 366:
-        return Role.CYCLE
-    if is_cycle and names.unit_named(name) and not is_last:
-        return Role.TIME
+    if is_cycle and names.unit_named(name) and name not in names.DOUBTFUL_UNITS and not is_last:
+        return Role.CYCLE if numbers.max(initial=0) <= 366 or Role.DATE in earlier else Role.TIME
     if column == 0 and not name and any(table.names) and whole:
         return Role.TIME if one_way and numbers.min() > 500 else Role.ROW_NUMBER
     if names.ROW_NUMBER.fullmatch(name) and whole and one_way and patterns.is_even(steps):
@@ -119,6 +120,9 @@ def _mark_parts_of_dates(table: Table, roles: list[Role]) -> None:
         return
     coarse = heads[anchor] if anchor in heads else table.cells(anchor)[:_ROWS_FOR_PARTS]
     is_same, parts = coarse[1:] == coarse[:-1], list[int]()
+    worded = [at for at in columns if roles[at] is Role.CYCLE and at not in heads]
+    for labels in (table.cells(at)[:_ROWS_FOR_PARTS] for at in worded):
+        is_same &= labels[1:] == labels[:-1]
     while offers := [
         at
         for at, part in heads.items()
@@ -129,10 +133,10 @@ def _mark_parts_of_dates(table: Table, roles: list[Role]) -> None:
         parts.append(min(offers, key=lambda at: np.count_nonzero(np.diff(heads[at]))))
         roles[parts[-1]] = Role.CYCLE
         is_same &= np.diff(heads[parts[-1]]) == 0
-    if parts and anchor in heads:
+    if (parts or worded) and anchor in heads:
         roles[anchor] = Role.TIME
         # In a short file, the month changes only with the year, if at all.
-        if parts[0] == anchor + 2 and anchor + 1 in heads and not table.names[anchor + 1]:
+        if parts[:1] == [anchor + 2] and anchor + 1 in heads and not table.names[anchor + 1]:
             month = heads[anchor + 1]
             if (
                 np.isin(month, range(1, 13)).all()
@@ -173,5 +177,5 @@ def _identifies(table: Table, column: int) -> bool:
     # "stock" and "series" can head values too, which seldom stand still or come round in turn.
     steps = np.diff(numbers)
     is_orderly = max(np.sum(steps == 0), np.sum(numbers[distinct:] == numbers[: -distinct or None]))
-    is_keyed = not names.KEY.fullmatch(name) or is_orderly >= 0.6 * len(numbers)
+    is_keyed = not names.KEY.fullmatch(name) or is_orderly >= 0.9 * (len(numbers) - distinct)
     return bool(distinct <= len(numbers) / 3 and is_keyed)

@@ -46,6 +46,6 @@ def _is_code(extreme: float, values: np.ndarray) -> bool:
     if is_small:
         # Among signs or small whole changes, -1 is just the next value down.
         is_out_of_line = high >= 8 or bool((others % 1 != 0).any())
-        return is_only_negative and is_out_of_line and np.count_nonzero(values == extreme) > 1
+        return is_only_negative and is_out_of_line and int(np.sum(values == extreme)) > 1
     distance = max(low - extreme, extreme - high)
     return distance > 1e6 * (high - low) if is_huge else distance > high - low or is_only_negative

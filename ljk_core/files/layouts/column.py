@@ -16,9 +16,9 @@ from ljk_core.files.columns.candidates import (
 )
 from ljk_core.files.columns.clock import Clock, find_clock
 from ljk_core.files.columns.roles import Role, having
-from ljk_core.files.columns.values import Numbers, column_numbers
+from ljk_core.files.columns.values import column_numbers
 from ljk_core.files.layouts.edges import footer_start, refuse_shifted_cells
-from ljk_core.files.layouts.long import find_panel, grouped, notes_on_joins
+from ljk_core.files.layouts.long import Panel, find_panel, notes_on_joins
 from ljk_core.files.layouts.offer import Offer, RawSeries, Request
 from ljk_core.files.table.table import Table
 from ljk_core.wording import on_lines, quoted
@@ -29,63 +29,64 @@ _WHOLE_YEAR = re.compile(r"(?i)\s*(m13|q05|s03|ann(ual)?|year|total)\s*")
 
 def column_offer(request: Request, notes: list[str]) -> Offer:
     table, more = _without_whole_years(request.table, request.roles)
-    roles, notes = request.roles, notes + more
-    columns = series_columns(table, roles, request.column)
-    refuse_shifted_cells(table, roles)
+    columns = series_columns(table, request.roles, request.column)
+    refuse_shifted_cells(table, request.roles)
     # A column that is taken for the series cannot also date it.
-    labels = [Role.VALUES if at in columns else role for at, role in enumerate(roles)]
-    clock = find_clock(table, labels)
-    if request.by:
-        panel = grouped(table, request.by)
-    else:
-        times = None if clock is None or clock.is_count else clock.times
-        spared = [*(columns if len(columns) == 1 else []), *([clock.column] if clock else [])]
-        panel = find_panel(table, labels, times, [at for at in spared if at is not None])
-    if panel is None:
-        notes = notes + notes_on_joins(table, labels)
-    else:
-        columns = [at for at in columns if at not in panel.keys] or columns
-        clock = None if clock and clock.is_count else clock
-    numbers = cache(partial(column_numbers, table))
-
-    def whole(column: int) -> RawSeries:
-        return _down_column(table, column, roles[column], numbers(column), clock, notes)
-
-    def part(column: int, key: str, rows: np.ndarray) -> RawSeries:
-        own = numbers(column).take(rows)
-        place = f"{table.label(column)} for {quoted(key)}"
-        name = f"{key}: {table.names[column]}" if table.names[column] else key
-        return RawSeries(own, clock and clock.take(rows), place, name, notes, table.take(rows))
-
-    names = dict(zip(columns, column_labels(table, columns), strict=True))
-    if panel is None:
-        series = {names[at]: partial(whole, at) for at in columns}
-        return Offer(dict(series), partial(which_column, table, columns))
-    end = footer_start(table, columns[0], numbers(columns[0]), clock)
-    panel = panel._replace(groups={k: r[r < end] for k, r in panel.groups.items() if r[0] < end})
-    notes = notes + _footer_notes(table, end)
+    roles = [Role.VALUES if at in columns else role for at, role in enumerate(request.roles)]
+    clock = find_clock(table, roles)
+    times = None if clock is None or clock.is_count else clock.times
+    not_keys = columns.copy() if len(columns) == 1 else []
+    if clock is not None and clock.column is not None:
+        not_keys.append(clock.column)
+    if panel := find_panel(request._replace(table=table, roles=roles), times, not_keys):
+        return _stacked(table, columns, panel, None if times is None else clock, notes + more)
+    notes = notes + more + notes_on_joins(table, roles)
     series = {
-        key if len(columns) == 1 else f"{key}: {names[at]}": partial(part, at, key, rows)
-        for key, rows in panel.groups.items()
+        label: partial(_whole_column, table, at, request.roles[at], clock, notes)
+        for label, at in zip(column_labels(table, columns), columns, strict=True)
+    }
+    return Offer(series, partial(which_column, table, columns))
+
+
+def _whole_column(
+    table: Table, column: int, role: Role, clock: Clock | None, notes: list[str]
+) -> RawSeries:
+    numbers = column_numbers(table, column)
+    rows = slice(footer_start(table, column, numbers, clock))
+    numbers, clock = numbers.take(rows), clock and clock.take(rows)
+    notes = notes + _footer_notes(table, rows.stop)
+    notes += doubts_about(table, column, role, numbers.values)
+    place, name = table.label(column), table.names[column] or None
+    return RawSeries(numbers, clock, place, name, notes, table, table.blank_lines)
+
+
+def _stacked(
+    table: Table, columns: list[int], panel: Panel, clock: Clock | None, notes: list[str]
+) -> Offer:
+    """A series for each group of rows and each column of values."""
+    columns = [at for at in columns if at not in panel.keys] or columns
+    numbers = cache(partial(column_numbers, table))
+    end = footer_start(table, columns[0], numbers(columns[0]), clock)
+    groups = {key: rows[rows < end] for key, rows in panel.groups.items() if rows[0] < end}
+    notes = notes + _footer_notes(table, end)
+
+    def read(column: int, key: str) -> RawSeries:
+        rows, place = groups[key], f"{table.label(column)} for {quoted(key)}"
+        name = f"{key}: {table.names[column]}" if table.names[column] else key
+        own_clock = clock and clock.take(rows)
+        return RawSeries(
+            numbers(column).take(rows), own_clock, place, name, notes, table.take(rows)
+        )
+
+    labels = dict(zip(columns, column_labels(table, columns), strict=True))
+    series = {
+        key if len(columns) == 1 else f"{key}: {labels[at]}": partial(read, at, key)
+        for key in groups
         for at in columns
     }
-    if len(panel.groups) == 1:
-        return Offer(dict(series), partial(which_column, table, columns))
-    return Offer(dict(series), partial(panel.question, table))
-
-
-def _down_column(
-    table: Table, column: int, role: Role, numbers: Numbers, clock: Clock | None, notes: list[str]
-) -> RawSeries:
-    rows = slice(footer_start(table, column, numbers, clock))
-    numbers = numbers.take(rows)
-    notes = (
-        notes + _footer_notes(table, rows.stop) + doubts_about(table, column, role, numbers.values)
-    )
-    place, name = table.label(column), table.names[column] or None
-    return RawSeries(
-        numbers, clock and clock.take(rows), place, name, notes, table, table.blank_lines
-    )
+    if len(groups) == 1:
+        return Offer(series, partial(which_column, table, columns))
+    return Offer(series, partial(Panel(panel.keys, groups).question, table))
 
 
 def _footer_notes(table: Table, end: int) -> list[str]:

@@ -15,7 +15,7 @@ from ljk_core.files.columns.values import cell_numbers
 from ljk_core.files.layouts.column import column_offer
 from ljk_core.files.layouts.edges import absent_cell
 from ljk_core.files.layouts.grid_axes import Axes, find_axes
-from ljk_core.files.layouts.long import find_panel, grouped
+from ljk_core.files.layouts.long import find_panel
 from ljk_core.files.layouts.offer import Offer, RawSeries, Request
 from ljk_core.files.options import WHITESPACE
 from ljk_core.files.table.table import Table
@@ -36,11 +36,8 @@ def grid_offer(request: Request, notes: list[str]) -> Offer | None:
     ]
     starts = np.fmin.reduce(axes.dates[rows], axis=1)
     kept = table.take(rows)
-    if request.by:
-        panel = grouped(kept, request.by)
-    else:
-        others = range(min(axes.columns), len(roles))
-        panel = find_panel(kept, roles, starts, [*axes.keys, *others])
+    not_keys = [*axes.keys, *range(min(axes.columns), len(roles))]
+    panel = find_panel(request._replace(table=kept, roles=roles), starts, not_keys)
     if panel is None and len(rows) % 2 == 0 and (starts[::2] == starts[1::2]).all():
         notes = [*notes, f"Each {axes.row} has two rows, and the first of each was read."]
         rows = rows[::2]
@@ -52,7 +49,7 @@ def grid_offer(request: Request, notes: list[str]) -> Offer | None:
     if panel is None:
         return Offer({"value": partial(read, rows, None)}, str)
     series = {key: partial(read, rows[own], key) for key, own in panel.groups.items()}
-    return Offer(dict(series), partial(panel.question, kept))
+    return Offer(series, partial(panel.question, kept))
 
 
 def _dated_rows(

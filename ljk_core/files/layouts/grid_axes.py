@@ -31,7 +31,9 @@ class Axes(NamedTuple):
 def find_axes(table: Table, roles: list[Role]) -> Axes | None:
     if transposed := _years_across(table, roles):
         return transposed
-    year = next((at for at in range(min(len(roles), _COLUMNS_SEARCHED)) if _holds_years(table, at)), None)
+    year = next(
+        (at for at in range(min(len(roles), _COLUMNS_SEARCHED)) if _holds_years(table, at)), None
+    )
     if year is None:
         return None
     years = table.numbers(year)[:, None]

@@ -11,6 +11,7 @@ import pandas as pd
 from ljk_core.files.columns import names, patterns
 from ljk_core.files.columns.roles import Role, having
 from ljk_core.files.columns.selection import where_remedy
+from ljk_core.files.layouts.offer import Request
 from ljk_core.files.table.table import Table
 from ljk_core.wording import listed, quoted
 
@@ -44,11 +45,12 @@ def grouped(table: Table, keys: list[int]) -> Panel:
     return Panel(keys, dict(groups))
 
 
-def find_panel(
-    table: Table, roles: list[Role], times: np.ndarray | None, values: list[int]
-) -> Panel | None:
+def find_panel(request: Request, times: np.ndarray | None, values: list[int]) -> Panel | None:
     """None if the table holds one series to a column. `values` are columns that cannot be keys."""
-    if times is None:
+    table, roles = request.table, request.roles
+    if request.by:
+        keys = request.by
+    elif times is None:
         keys = [at for at in _named_keys(table, roles) if _recurs(table, at)][:1]
     else:
         keys = _separating_keys(table, roles, times, values)
@@ -59,11 +61,11 @@ def notes_on_joins(table: Table, roles: list[Role]) -> list[str]:
     """Series that share no times may be one that was renamed, so they only get a note."""
     for column in _named_keys(table, roles):
         if _recurs(table, column):
-            keys = pd.unique(table.keys(column))
+            keys = [key for key, rows in grouped(table, [column]).groups.items() if len(rows) > 1]
             return [
                 f"The rows were taken as one series, although {table.label(column)} changes: "
                 f"{listed(keys, spell=quoted)}. To take a part, pass "
-                f"{where_remedy(table, {column: keys[0]})}."
+                f"{where_remedy(table, {column: table.keys(column)[0]})}."
             ]
     return []
 
@@ -112,11 +114,8 @@ def _may_number_series(table: Table, column: int, role: Role) -> bool:
     distinct = len(pd.unique(numbers))
     if role is Role.TIME and patterns.are_years(numbers):
         return False
-    same = max(
-        np.sum(numbers[lag:] == numbers[:-lag]) / max(len(numbers) - lag, 1)
-        for lag in (1, distinct)
-    )
-    return bool(same >= 0.7)
+    lags = (lag for lag in (1, distinct) if lag < len(numbers))
+    return any(np.mean(numbers[lag:] == numbers[:-lag]) >= 0.7 for lag in lags)
 
 
 def _named_keys(table: Table, roles: list[Role]) -> list[int]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -38,6 +38,6 @@ class RawSeries:
 
 class Offer(NamedTuple):
     # By label. Each is read only when called, so that a fault in one spares the others.
-    series: dict[str, Callable[[], RawSeries]]
+    series: Mapping[str, Callable[[], RawSeries]]
     # What to ask a user who wants one series and has not said which.
     question: Callable[[], str]

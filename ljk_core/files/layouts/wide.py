@@ -60,16 +60,16 @@ def _runs_along_rows(request: Request, columns: list[int]) -> bool:
     table, roles = request.table, request.roles[: columns[0]]
     if request.header and request.column is not None and str(request.column) in table.names:
         return False
-    if len(table) == 1 or Role.TEXT in roles[:1]:
+    is_broad = len(columns) >= len(table)
+    if (
+        len(table) == 1
+        or Role.TEXT in roles[:1]
+        or (is_broad and (Role.TEXT in roles or not roles))
+    ):
         return True
     timed = having(roles, Role.DATE, Role.TIME, Role.CYCLE)
-    is_keyed = bool(having(roles, Role.TEXT, Role.IDENTIFIER, Role.VALUES))
-    is_undated = not any(table.parsed(at).nunique() > 1 for at in timed)
-    return (
-        (Role.TEXT in roles and len(columns) >= len(table))
-        or (is_undated and is_keyed)
-        or (not roles and len(columns) > len(table))
-    )
+    is_keyed = bool(having(roles, Role.TEXT, Role.IDENTIFIER, Role.VALUES, Role.ASIDE))
+    return is_keyed and all(table.parsed(at).nunique() == 1 for at in timed)
 
 
 def _naming_keys(table: Table, columns: list[int]) -> list[int]:

@@ -43,16 +43,22 @@ class Block:
 
     @cached_property
     def clock(self) -> int | None:
-        """The first column whose dates or years run one way."""
-        for at in range(min(self.width, _COLUMNS_SEARCHED) if self.width > 1 else 0):
+        """The first column whose dates or years run one way; or else a count in the first."""
+        if self.width < 2:
+            return None
+        for at in range(min(self.width, _COLUMNS_SEARCHED)):
             cell = self.rows[-1][at]
-            if at == self.width - 1 and not (frequency_of(cell) or kind_of(cell) is Kind.DATE):
-                break  # A rising series is no clock.
-            times = _times(self.column(at))
-            steps = np.diff(times[~np.isnan(times)])
-            if len(steps) > 1 and steps.any() and ((steps >= 0).all() or (steps <= 0).all()):
+            is_dated = frequency_of(cell) or kind_of(cell) is Kind.DATE
+            is_decimal_year = at < self.width - 1 and frequency_of(cell.partition(".")[0])
+            if (is_dated or is_decimal_year) and len(self._directions(at) - {0}) == 1:
                 return at
-        return None
+        is_count = self.rows[-1][0].isdecimal() and self._directions(0) in ({1}, {-1})
+        return 0 if is_count else None
+
+    def _directions(self, at: int) -> set[int]:
+        times = _times(self.column(at))
+        steps = np.diff(times[~np.isnan(times)])
+        return set(np.sign(steps).tolist()) if len(steps) > 1 else set()
 
     @property
     def is_table(self) -> bool:
@@ -81,9 +87,10 @@ def starts_over(above: Block, below: Block) -> bool:
 def _is_new_key(above: Block, below: Block, at: int) -> bool:
     """Whether a column such as a station's name changes just where the blocks meet."""
     ours, theirs = set(above.column(at)[-_ROWS_COMPARED:]), set(below.column(at))
-    if len(ours) > 1 or len(theirs) > 1 or ours == theirs:
+    if len(ours) > 1 or len(theirs) > 1 or ours == theirs or at == above.clock:
         return False
-    return at < (above.clock or 0) or not is_value(theirs.pop())
+    (key,) = theirs
+    return at < (above.clock or 0) or not is_value(key) or frequency_of(key) is not None
 
 
 def _times(cells: list[str]) -> np.ndarray:
@@ -91,5 +98,4 @@ def _times(cells: list[str]) -> np.ndarray:
         dates = best_dates(np.array(cells, dtype=object))
         return np.where(np.isnat(dates), np.nan, dates.astype(float))
     numbers = parse_numbers(cells, ".")
-    numbers[np.isinf(numbers)] = np.nan
-    return np.where((numbers % 1 == 0) | (numbers > 1000), numbers, np.nan)
+    return np.where(np.abs(numbers) < 1e19, numbers, np.nan)

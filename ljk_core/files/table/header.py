@@ -126,8 +126,9 @@ def _heads_an_index(body: list[Row]) -> bool:
 def _has_row_names(body: list[Row], delimiter: str) -> bool:
     """R's write.table, and a printed data frame, give the first column no name."""
     labels = [row.cells[0] for row in body[:3]]
-    if not any(row.cells[-1] for row in body):
-        return False  # The rows are longer only by a closing delimiter.
+    is_key = len(set(labels)) < len(labels) and not is_value(labels[0])
+    if is_key or not any(row.cells[-1] for row in body):
+        return False  # The extra cell is the last, perhaps after a closing delimiter.
     if body[0].text.lstrip().startswith('"'):
         return True
     if delimiter == ",":

@@ -89,3 +89,17 @@ def test_the_dates_give_the_season(indexed):
     frame["x"] = VALUES + 9 * QUARTERS.quarter
     series, _ = indexed(frame.to_csv(index=False), transform="deseason")
     np.testing.assert_allclose(series, ljk.transform(frame.x.to_numpy(), "deseason", period=4))
+
+
+@pytest.mark.parametrize("step", [1, -1])
+def test_months_in_an_unknown_language_keep_their_order(indexed, step):
+    names = np.array([f"kuu-{letter}" for letter in "qwertyuiopas"])
+    frame = pd.DataFrame({"year": MONTHS.year, "month": names[MONTHS.month - 1], "x": VALUES})
+    series, _ = indexed(frame[::step].to_csv(index=False))
+    assert list(series.items()) == list(zip(MONTHS, VALUES, strict=True))
+
+
+def test_a_dry_river_is_no_quarter(noted):
+    frame = pd.DataFrame({"date": DAYS, "Q": [0] * 117 + [3, 1, 2], "rain": VALUES})
+    with pytest.raises(ljk.InputError, match="several columns of numbers: 2 'Q'"):
+        noted(frame.to_csv(index=False))

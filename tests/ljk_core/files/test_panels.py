@@ -34,6 +34,14 @@ def test_a_long_table_is_refused_picked_from_or_read_whole(indexed, key, labels,
     assert table.index.tolist() == DAYS.tolist()
 
 
+@pytest.mark.parametrize("time", ["period", "day", "t"])
+def test_a_long_table_with_counted_times_and_keys_like_seasons(indexed, time):
+    frame = long("st", ["MA", "ND", "AS"]).iloc[np.arange(36) % 12 < 11]
+    text = frame.assign(**{time: [*range(1, 12)] * 3}).to_csv(index=False)
+    with pytest.raises(InputError, match="3 series, told apart by column 'st'"):
+        indexed(text)
+
+
 def test_two_keys(indexed):
     frame = pd.concat([long().assign(unit="level"), long().assign(unit="twice", x=long().x * 2)])
     with pytest.raises(InputError, match="--where firm=B --where unit=level"):

@@ -190,3 +190,8 @@ def test_packed_keys_survive_a_spreadsheet(noted, mark):
     table = pd.read_csv(FILES / "wide_flags.tsv", sep="\t", dtype=str)
     text = "A title\n" + table.to_csv(sep=mark, index=False, quoting=1)
     assert sum(noted(text, where={"geo": "BB"})[0]) == pytest.approx(461.7)
+
+
+def test_names_over_a_date_and_its_time(clean):
+    rows = (f"2024-01-01 {hour:02}:00 {value} 1{value}" for hour, value in enumerate(VALUES))
+    assert clean(lines("date a b", *rows), "a") == VALUES

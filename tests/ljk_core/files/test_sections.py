@@ -35,6 +35,10 @@ ONE = {
     "blank line": f"date,x\n{rows(FIRST)}\n{rows(SECOND, 24)}",
     "repeated header": f"date,x\n{rows(FIRST)}\ndate,x\n{rows(SECOND, 24)}",
     "a block a year": f"{rows(FIRST, 0, '%Y %m', ' ')}\n{rows(SECOND, 24, '%Y %m', ' ')}",
+    "a block a day": "\n".join(
+        "".join(f"2001 Nov {day} {hour} {value}\n" for hour, value in enumerate(values))
+        for day, values in ((17, FIRST), (18, SECOND))
+    ),
     "facts on top": "".join(f"fact {c},{ord(c)}\n" for c in "abcdefghijklmn")
     + f"\ndate,x\n{rows(FIRST + SECOND)}",
 }
