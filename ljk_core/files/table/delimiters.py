@@ -41,6 +41,8 @@ def find_delimiter(lines: list[str], options: Options, file: str) -> str:
     several = [line for line in body if _holds_columns(split(line, best))]
     if not several:
         return ONE_COLUMN
+    if best == WHITESPACE and _has_header_of_tabs(lines, several):
+        return "\t"
     if best == "\t" and _is_aligned_by_tabs(several):
         return WHITESPACE
     if best not in (",", WHITESPACE):
@@ -67,6 +69,15 @@ def _is_one_value(line: str) -> bool:
 
 def _holds_columns(cells: list[str]) -> bool:
     return len(cells) > 1 and any(map(is_value, cells))
+
+
+def _has_header_of_tabs(lines: list[str], body: list[str]) -> bool:
+    """Spaces find more values wherever a time follows its date, but the header knows better."""
+    cells = split(body[len(body) // 2], "\t")
+    if len(cells) < 2 or not any(" " in cell and kind_of(cell) is Kind.DATE for cell in cells):
+        return False
+    rows = (split(line, "\t") for line in lines)
+    return any(len(row) == len(cells) and not any(map(is_value, row)) for row in rows)
 
 
 def _is_aligned_by_tabs(lines: list[str]) -> bool:

@@ -195,3 +195,9 @@ def test_packed_keys_survive_a_spreadsheet(noted, mark):
 def test_names_over_a_date_and_its_time(clean):
     rows = (f"2024-01-01 {hour:02}:00 {value} 1{value}" for hour, value in enumerate(VALUES))
     assert clean(lines("date a b", *rows), "a") == VALUES
+
+
+def test_tabs_round_a_date_with_its_time(noted):
+    text = "agency_cd\tdatetime\ttz_cd\tflow\tflow_cd\n5s\t20d\t6s\t14n\t10s\n"
+    text += "USGS\t2020-03-24 00:15\tEDT\t\tP\n" + daily("USGS\t{d:%Y-%m-%d} 00:15\tEDT\t{v}\tP")
+    assert noted(text)[0] == noted(text, "flow")[0] == noted(text, 4)[0] == VALUES
