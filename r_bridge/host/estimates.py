@@ -48,7 +48,6 @@ def estimate(data: Any, method: Any, options: Options) -> dict[str, Any]:
     fields |= {"remarks": [*map(in_r_syntax, fit.remarks)], "summary": fit.summary(checks=False)}
     if isinstance(data, Table) or series.timeline._rows is not None:
         fields["series"] = series.values
-        fields["column"] = series.name
     if fit.fitted_model is not None:
         fields["fitted_model"] = model_for_r(fit.fitted_model, series)
     if _is_table_of_terms(terms := fit.details.get("terms")):

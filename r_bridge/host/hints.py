@@ -12,6 +12,9 @@ _PHRASES = {
     "an Arfima or a mapping": "a list",
     "a bundled name or a dict": "a bundled name or a list",
     "a list of numbers": "a vector of numbers",
+    "True or False": "TRUE or FALSE",
+    "as an array": "as a plain matrix",
+    " or a numpy Generator": "",
     "(NaN)": "(NA)",
     "(NaN or masked)": "(NA)",
     "`ljk plugins`": "ljk_plugins()",
@@ -25,6 +28,7 @@ _START = re.compile(
     r"|(?P<detail>(?:fit\.)?details\[['\"](?P<name>\w+)['\"]\])"
     r"|(?P<indices>\bat index \d+(?:, \d+)*)"
     r"|(?P<flag>--[a-z-]+(?: \S+)? \((?P<keyword>[a-z_]+=[^()]*)\))"
+    r"|(?P<toml>\{ [a-z_]+ = [^{}]* \})"
     r"|(?P<field>\bfit\.(?=[a-z]))"
     r"|(?P<option>(?<![\w.-])[a-z_]+=(?!=))"
     r"|(?P<example>(?:\bsuch as|\bas in|, not|\breturned) (?=[\[({]|None\b|True\b|False\b))"
@@ -58,6 +62,8 @@ def _translated(found: re.Match[str]) -> tuple[str, int]:
         return f"at position {', '.join(positions)}", found.end()
     if found["flag"]:
         return in_r_syntax(found["keyword"]).removeprefix("transform = "), found.end()
+    if found["toml"]:
+        return f"list({found[0][2:-2].replace('[', 'c(').replace(']', ')')})", found.end()
     if found["field"]:
         return "fit$", found.end()
     if found["phrase"]:

@@ -25,7 +25,7 @@ def model_for_r(model: ArfimaFit, series: TimeSeries) -> dict[str, Any]:
     exog = state["terms"]["exog"]
     rest = {**state, "y": None, "terms": {**state["terms"], "exog": None}}
     try:
-        errors = {
+        errors: dict[str, Any] = {
             name: by_input_row(series, getattr(model, name).to_numpy())
             for name in ("residuals", "fitted")
         }

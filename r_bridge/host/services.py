@@ -24,7 +24,7 @@ def simulate(model: Any, n: Any, size: Any, seed: Any) -> Array:
     return as_model(model).simulate(n, size, seed).T
 
 
-def example(name: str, dated: bool) -> dict[str, Any]:
+def example(name: Any, dated: bool) -> dict[str, Any]:
     if not dated:
         return {"values": ljk.load_example(name)}
     series = ljk.load_example(name, dated=True)

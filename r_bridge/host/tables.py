@@ -63,9 +63,11 @@ class Table:
         return cls(named, time and column(time), is_ts[0], period)
 
     def index(self) -> pd.Index | None:
+        if self.time is None:
+            return None
         import pandas as pd
 
-        return self.time and pd.Index(self.time.to_pandas(), name="time")
+        return pd.Index(self.time.to_pandas(), name="time")
 
     def to_pandas(self) -> pd.DataFrame:
         import pandas as pd

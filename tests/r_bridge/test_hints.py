@@ -17,6 +17,7 @@ from r_bridge.host.hints import in_r_syntax
             "Text at index 0, 4. Give --period 12 (period=12).",
             "Text at position 1, 5. Give period = 12.",
         ),
+        ("as in { at = 1, pattern = [1, -1] }.", "as in list(at = 1, pattern = c(1, -1))."),
         ("Look at details['other_modes'].", "Look at fit$details$other_modes."),
         ("Use fit.forecast(12, exog=future).", "Use predict(fit, 12, newxreg = future)."),
     ],

@@ -37,8 +37,8 @@ estimate_with <- function(x, method, options) {
   fit$remarks <- as.character(fit$remarks)
   if (is.null(fit$series)) fit$series <- as.double(x)
   if (!is.null(fit$terms)) fit$details$terms <- as_terms(fit$terms, x)
-  fit$input <- list(x = if (!identical(x, fit$series)) x, column = fit$column, method = method, options = options)
-  fit[c("terms", "column")] <- NULL
+  fit$input <- list(x = if (!identical(x, fit$series)) x, method = method, options = options)
+  fit$terms <- NULL
   if (!is.null(fit$fitted_model)) fit <- with_model(fit, x)
   class(fit) <- "ljk_estimate"
   fit
@@ -46,6 +46,10 @@ estimate_with <- function(x, method, options) {
 
 # The data as they were given. A plain vector is stored once, as the series.
 data_of <- function(fit) if (is.null(fit$input$x)) fit$series else fit$input$x
+
+require_input <- function(fit) {
+  if (is.null(fit$input)) abort("This estimate was saved by ljk 0.1.0. Estimate again from its $series.")
+}
 
 #' Estimate d by several methods
 #'

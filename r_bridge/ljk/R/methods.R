@@ -34,7 +34,9 @@ print.ljk_estimate <- function(x, digits = 4, ...) {
 #' @rdname ljk_estimate_methods
 #' @export
 summary.ljk_estimate <- function(object, all = FALSE, ...) {
-  coefficients <- cbind(Estimate = coef(object, all), `Std. Error` = std_errs_of(object, all), confint(object, all = all))
+  coefficients <- cbind(
+    Estimate = coef(object, all), `Std. Error` = std_errs_of(object, all), confint(object, all = all)
+  )
   checks <- strwrap(checks_text(object), 89, exdent = 2)
   text <- paste(c(object$summary, if (length(checks)) c("", checks)), collapse = "\n")
   structure(list(coefficients = coefficients, text = text), class = "summary.ljk_estimate")
@@ -78,15 +80,18 @@ confint.ljk_estimate <- function(object, parm = "d", level = 0.95, all = FALSE, 
   if (wants_all(object, all) && missing(parm)) parm <- names(estimates)
   rows <- if (is.numeric(parm)) match(parm, seq_along(estimates)) else match(parm, names(estimates))
   if (anyNA(rows)) {
-    abort("`parm` must be among ", toString(dQuote(names(estimates), FALSE)), "; to set the level, write level = .")
+    known <- toString(dQuote(names(estimates), FALSE))
+    abort("`parm` must be among ", known, "; to set the level, write level = .")
   }
   check_level(level)
   tails <- c(1 - level, 1 + level) / 2
   ends <- estimates + outer(std_errs_of(object, TRUE), stats::qnorm(tails))
-  if (1 %in% rows && !is.null(object$fitted_model$interval)) {
-    ends[1, ] <- if (level == 0.95) object$fitted_model$interval else request("models.interval", state_of(object), level)
-  } else if (!is.null(object$quantiles)) {
-    ends[1, ] <- stats::approx(object$quantiles[[1]], object$quantiles[[2]], tails, rule = 2, ties = "ordered")$y
+  profile <- object$fitted_model$interval
+  quantiles <- object$quantiles
+  if (1 %in% rows && !is.null(profile)) {
+    ends[1, ] <- if (level == 0.95) profile else request("models.interval", state_of(object), level)
+  } else if (!is.null(quantiles)) {
+    ends[1, ] <- stats::approx(quantiles[[1]], quantiles[[2]], tails, rule = 2, ties = "ordered")$y
   }
   dimnames(ends) <- list(names(estimates), paste(format(100 * tails, trim = TRUE), "%"))
   ends[rows, , drop = FALSE]
@@ -120,11 +125,12 @@ tidy.ljk_estimate <- function(x, conf.int = TRUE, conf.level = 0.95, all = FALSE
 #' @rdname ljk_estimate_methods
 #' @export
 update.ljk_estimate <- function(object, method, ..., x, m) {
-  if (is.null(object$input)) abort("This estimate was saved by ljk 0.1.0. Estimate again from its $series.")
+  require_input(object)
   changes <- c(list(...), if (!missing(m)) list(m = m))
   check_option_names(changes)
   options <- object$input$options
   is_dropped <- vapply(changes, is.null, TRUE) & names(changes) != "seed"
   options <- c(options[setdiff(names(options), names(changes))], changes[!is_dropped])
-  estimate_with(if (missing(x)) data_of(object) else x, if (missing(method)) object$input$method else method, options)
+  if (missing(method)) method <- object$input$method
+  estimate_with(if (missing(x)) data_of(object) else x, method, options)
 }

@@ -40,7 +40,7 @@ with_model <- function(fit, x) {
 
 model_of <- function(fit, wanted) {
   if (!is.null(fit$fitted_model)) return(fit$fitted_model)
-  if (is.null(fit$input)) abort("This estimate was saved by ljk 0.1.0, without a model. Estimate again from its $series.")
+  require_input(fit)
   abort(
     fit$method, " estimates d alone and fits no model, so it has no ", wanted, ". Fit one with ",
     'ljk_estimate(x, "reml", order = "auto"), or hold this d fixed with ljk_estimate(x, "',
@@ -50,7 +50,8 @@ model_of <- function(fit, wanted) {
 
 state_of <- function(fit, wanted = "model") {
   state <- model_of(fit, wanted)$state
-  list(text = state$text, y = array_packet(state$y), exog = if (!is.null(state$exog)) array_packet(state$exog))
+  exog <- if (!is.null(state$exog)) array_packet(state$exog)
+  list(text = state$text, y = array_packet(state$y), exog = exog)
 }
 
 one_step <- function(fit, part, wanted) {
@@ -132,4 +133,6 @@ draw_residuals <- function(fit, ...) {
   graphics::abline(h = c(0, bounds), col = "grey60", lty = c(1, 2, 2))
 }
 
-history_of <- function(fit, wanted) request("models.history", state_of(fit, wanted), data_packet(data_of(fit)))
+history_of <- function(fit, wanted) {
+  request("models.history", state_of(fit, wanted), data_packet(data_of(fit)))
+}

@@ -21,7 +21,9 @@ orange <- "#D55E00"
 plot.ljk_estimate <- function(x, which = c("periodogram", "bandwidths", "forecast", "residuals"), ...) {
   switch(match.arg(which),
     periodogram = draw_periodogram(x, ...),
-    bandwidths = draw_bandwidths(request("estimates.bandwidths", data_packet(data_of(x)), x$method), x$method, ...),
+    bandwidths = draw_bandwidths(
+      request("estimates.bandwidths", data_packet(data_of(x)), x$method), x$method, ...
+    ),
     forecast = draw_forecast(x, ...),
     residuals = draw_residuals(x, ...)
   )
@@ -116,7 +118,8 @@ draw_band <- function(x, low, high, colour = blue) {
 
 # Text is no axis, so its rows are numbered.
 as_axis <- function(time) {
-  if (is.character(time)) seq_along(time) else if (inherits(time, c("Date", "POSIXct"))) time else as.numeric(time)
+  if (is.character(time)) return(seq_along(time))
+  if (inherits(time, c("Date", "POSIXct"))) time else as.numeric(time)
 }
 
 open_plot <- function(defaults, ...) {

@@ -77,6 +77,7 @@ register <- function(kind, name, fn, as_callback, settings) {
   check_name(name)
   if (!is.function(fn)) abort("`fn` must be a function, not ", class(fn)[1], ".")
   if (any(vapply(settings, is.function, TRUE))) abort("Only `fn` can be a function here.")
+  if (isTRUE(settings$dated)) abort("An R function gets the values without their dates. Leave `dated` out.")
   if (is.character(settings$allows_for)) settings$allows_for <- as.list(settings$allows_for)
   defaults <- do.call(packet, encode_plainly(option_defaults(fn)))
   request("callbacks.register", kind, name, keep(as_callback(fn)), defaults, as_options(settings))

@@ -29,7 +29,9 @@ predict.ljk_estimate <- function(object, n.ahead = 1, newxreg = NULL, se.fit = T
   shaped <- function(values) {
     if (inherits(x, "xts")) return(xts::xts(values, time))
     if (inherits(x, "zoo")) return(zoo::zoo(values, time, attr(x, "frequency")))
-    if (stats::is.ts(x) || NCOL(x) == 1 && is.numeric(time)) return(stats::ts(values, time[1], frequency = stats::frequency(x)))
+    if (stats::is.ts(x) || (NCOL(x) == 1 && is.numeric(time))) {
+      return(stats::ts(values, time[1], frequency = stats::frequency(x)))
+    }
     stats::setNames(values, format(time, trim = TRUE))
   }
   if (se.fit) list(pred = shaped(ahead$mean), se = shaped(ahead$std_err)) else shaped(ahead$mean)
@@ -45,7 +47,8 @@ forecast.ljk_estimate <- function(object, h = NULL, level = c(80, 95), fan = FAL
   }
   past <- history_of(object, "forecasts")
   x <- data_of(object)
-  frequency <- if (stats::is.ts(x)) stats::frequency(x) else switch(past$labels$kind, month = 12, quarter = 4, 1)
+  frequency <- switch(past$labels$kind, month = 12, quarter = 4, 1)
+  if (stats::is.ts(x)) frequency <- stats::frequency(x)
   # A ts cannot hold dates, so those are numbered.
   start <- if (stats::is.ts(x) || frequency > 1) past$labels$values[1] else 1
   if (is.null(h)) h <- if (!is.null(xreg)) NROW(xreg) else if (frequency > 1) round(2 * frequency) else 10

@@ -53,7 +53,8 @@ time_of <- function(x) {
   times <- stats::tsp(x)
   if (is.null(times) || (times[1] == 1 && times[3] == 1)) return(NULL)
   time <- times[1] + (seq_len(NROW(x)) - 1) / times[3]
-  is_calendar <- times[1] >= 1000 && times[2] < 9999 && abs(times[1] * times[3] - round(times[1] * times[3])) < 1e-5
+  first <- times[1] * times[3]
+  is_calendar <- times[1] >= 1000 && times[2] < 9999 && abs(first - round(first)) < 1e-5
   if (is_calendar && times[3] %in% c(4, 12)) class(time) <- if (times[3] == 4) "yearqtr" else "yearmon"
   time
 }

@@ -41,7 +41,9 @@ ljk_study <- function(spec, out = NULL, jobs = NULL, scheduler = NULL, replicati
       spec$estimator <- lapply(if (is.null(names(contenders))) contenders else list(contenders), for_study)
     }
   }
-  settings <- list(jobs = jobs, scheduler = scheduler, replications = replications, progress = progress, wait = wait)
+  settings <- list(
+    jobs = jobs, scheduler = scheduler, replications = replications, progress = progress, wait = wait
+  )
   as.data.frame(request("services.study", spec, if (!is.null(out)) path.expand(out), settings))
 }
 

@@ -40,7 +40,8 @@ ljk_estimate_each <- function(x, method = "jackknife", ..., by = NULL, column = 
 ljk_rolling <- function(x, window, method = "jackknife", step = 1, ..., jobs = NULL, m) {
   if (missing(window)) abort("Give the number of values in each window, as in window = 500.")
   options <- as_options(c(list(...), if (!missing(m)) list(m = m)), method)
-  table <- request("estimates.rolling", data_packet(x), window, method, options, list(step = step, jobs = jobs))
+  settings <- list(step = step, jobs = jobs)
+  table <- request("estimates.rolling", data_packet(x), window, method, options, settings)
   as_table(table, x, "time", "ljk_rolling")
 }
 
