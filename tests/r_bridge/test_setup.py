@@ -52,7 +52,8 @@ def test_installed_from_a_clone_setup_finds_and_records_a_python(rscript, tmp_pa
         tmp_path / "lib",
     )
     library.mkdir()
-    assert run_program("R", "CMD", "INSTALL", f"--library={library}", str(source)).returncode == 0
+    flags = (f"--library={library}", "--no-byte-compile", "--no-docs")
+    assert run_program("R", "CMD", "INSTALL", *flags, str(source)).returncode == 0
     load = 'library(ljk, lib.loc = "lib"); '
     assert "source =" in rscript(
         load + "cat(tryCatch(ljk_setup(), ljk_setup_error = conditionMessage))"
