@@ -65,9 +65,16 @@ def measure() -> list[Row]:
         is_exact = pair.method == "exact_local_whittle"
         # nolds fits each window by itself, which takes many seconds at 100,000 values.
         for n in (576, 10_000 if pair.method == "dfa" else 100_000):
-            y = MODEL.simulate(n, seed=1)
-            theirs = partial(pair.theirs, y, pair.ours(y).options.get("bandwidth"))
+            series = MODEL.simulate(n, 10 if n == 576 else 1, seed=1)
+            bandwidth = pair.ours(series[0]).options.get("bandwidth")
+            ours = partial(_each, pair.ours, series)
+            theirs = partial(_each, pair.theirs, series, bandwidth)
             is_slow = pair.method == "dfa" or (is_exact and n > 576)
-            ratio = time_ratio(partial(pair.ours, y), theirs, 2 if is_slow else 20)
+            ratio = time_ratio(ours, theirs, 1 if is_slow else 7)
             rows.append(Row(f"{pair.label}, n = {n:,}", pair.peer, ratio, 0.2 if is_exact else 0.5))
     return rows
+
+
+def _each(function: Callable[..., object], series: Array, *arguments: Any) -> None:
+    for y in series:
+        function(y, *arguments)

@@ -14,7 +14,7 @@ Derivatives: TypeAlias = tuple[Array, Array, Array]
 
 _MOST_STEPS = 200
 # What is left after a last step this short is about its square.
-_LAST_STEP = 3e-4
+_LAST_STEP = 1e-3
 # As a share of the range of each coordinate.
 _LONGEST_STEP = 0.1
 

@@ -13,55 +13,76 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from functools import lru_cache
+from typing import TypeAlias
 
 import numpy as np
 import scipy.fft
 from numpy.typing import NDArray
 
-from ljk_core.toolkit import Array, batches, fourier_frequencies
+from ljk_core.toolkit import Array, batches
+
+Complex: TypeAlias = NDArray[np.complex128]
 
 # The trapezoidal rule in log s errs by about exp(-pi^2 / step), which is 3e-10.
 _STEP = 0.45
 _SLOWEST_DECAY, _FASTEST_RATE = 1e-6, 100.0
 # Smaller weights would be subnormal numbers in products, and those are slow.
 _LOWEST_EXPONENT = -300
+# What depends on the length alone is kept for this many ordinates, and made in such runs for more.
+_MOST_KEPT = 1024
 
 
-def differenced_transforms(
-    series: Iterable[Array], orders: Array, count: int
-) -> NDArray[np.complex128]:
+def differenced_transforms(series: Iterable[Array], orders: Array, count: int) -> Complex:
     """Ordinates 1..count of (1 - B)^d x, with zeros before the first value.
 
-    `series` yields arrays of the same shape (rows, n), and `orders` lie in [-0.5, 0.75]. The
-    result is indexed by row, array, order and ordinate.
+    `series` yields arrays of shape (rows, any, n), which are taken as joined along their middle
+    axis. `orders` lie in [-0.5, 0.75]. The result is indexed by row, series, order and ordinate.
     """
     plain, sums = [], []
-    for rows in series:
-        n = rows.shape[1]
-        plain.append(scipy.fft.rfft(rows)[:, 1 : count + 1].copy())
-        sums.append(_decayed_sums(rows))
-    rates = _rates(n)[0]
-    weights = np.expm1(rates) ** orders[:, None] * rates
-    # Below the slowest rate the sums no longer change, and the rule's terms are geometric.
-    weights[:, 0] /= -np.expm1(-_STEP * (orders + 1))
-    weights *= _STEP / np.pi * np.sin(np.pi * orders)[:, None]
-    terms = (np.stack(sums, axis=1)[:, :, None] * weights).reshape(-1, rates.size)
-    gain = -np.expm1(-1j * fourier_frequencies(n, count))
-    transforms = np.stack(plain, axis=1)[:, :, None] * np.exp(orders[:, None] * np.log(gain))
-    for part in batches(count, rates.size):
-        kernel = 1 / (gain[part] - np.expm1(-rates)[:, None] * (1 - gain[part]))
-        remainder = (terms @ kernel.view(float)).view(complex)
-        transforms[..., part] += remainder.reshape(*transforms.shape[:-1], -1)
+    for values in series:
+        n = values.shape[-1]
+        plain.append(scipy.fft.rfft(values)[..., 1 : count + 1].copy())
+        sums.append(_decayed_sums(values))
+    is_kept = count <= _MOST_KEPT
+    weights, gains = (_kept_filters if is_kept else _filters)(n, count, tuple(orders.tolist()))
+    transforms = np.concatenate(plain, axis=1)[:, :, None] * gains
+    terms = (np.concatenate(sums, axis=1)[:, :, None] * weights).reshape(-1, weights.shape[1])
+    for part in batches(count, 1, _MOST_KEPT):
+        kernel = (_kept_kernel if is_kept else _kernel)(n, part.start, part.stop)
+        transforms[..., part] += (terms @ kernel).view(complex).reshape(*transforms.shape[:-1], -1)
     return transforms
 
 
-def _decayed_sums(rows: Array) -> Array:
+def _gain(n: int, start: int, stop: int) -> Complex:
+    """1 - z at the ordinates after `start`, up to `stop`."""
+    return -np.expm1(np.arange(start + 1, stop + 1) * (-2j * np.pi / n))
+
+
+def _filters(n: int, count: int, orders: tuple[float, ...]) -> tuple[Array, Complex]:
+    """For each order, the integral's weight at each rate, and (1 - z)^d."""
+    rates, d = _rates(n)[0], np.array(orders)[:, None]
+    weights = _STEP / np.pi * np.sin(np.pi * d) * np.expm1(rates) ** d * rates
+    # Below the slowest rate the sums no longer change, and the rule's terms are geometric.
+    weights[:, :1] /= -np.expm1(-_STEP * (d + 1))
+    return weights, np.exp(d * np.log(_gain(n, 0, count)))
+
+
+def _kernel(n: int, start: int, stop: int) -> Array:
+    """1 / (1 - z exp(-s)), the transform of each decay, as real and imaginary parts."""
+    gain = _gain(n, start, stop)
+    return (1 / (gain - np.expm1(-_rates(n)[0])[:, None] * (1 - gain))).view(float)
+
+
+_kept_filters, _kept_kernel = lru_cache(maxsize=8)(_filters), lru_cache(maxsize=4)(_kernel)
+
+
+def _decayed_sums(values: Array) -> Array:
     """sum(x[n - k] exp(-s k)) over k = 1..n for each rate s, block by block."""
-    _, within, between = _rates(rows.shape[1])
-    padded = np.zeros((len(rows), len(between) * len(within)))
-    padded[:, -rows.shape[1] :] = rows
-    blocks = padded.reshape(-1, len(within)) @ within
-    return np.einsum("rbs,bs->rs", blocks.reshape(len(rows), *between.shape), between)
+    _, within, between = _rates(values.shape[-1])
+    padded = np.zeros((*values.shape[:-1], len(between) * len(within)))
+    padded[..., -values.shape[-1] :] = values
+    blocks = (padded.reshape(-1, len(within)) @ within).reshape(*values.shape[:-1], *between.shape)
+    return np.einsum("...bs,bs->...s", blocks, between)
 
 
 @lru_cache(maxsize=4)

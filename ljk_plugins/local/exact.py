@@ -14,7 +14,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from numpy.typing import NDArray
 
-from ljk_core.toolkit import Array, fourier_frequencies
+from ljk_core.toolkit import Array, batches, fourier_frequencies
 from ljk_plugins.line_search import GRID_STEP, Objective, minimize_near
 from ljk_plugins.local.differences import differenced_transforms
 
@@ -61,7 +61,10 @@ def _mean_log_frequency(n: int, count: int) -> float:
 
 
 def _best_on_grid(rows: Array, count: int, is_weighted: bool) -> Array:
-    series = (_whole_difference(rows, each, is_weighted and each > 0) for each in _WHOLES)
+    series = (
+        np.stack([_whole_difference(rows, k, is_weighted and k > 0) for k in _WHOLES[part]], axis=1)
+        for part in batches(len(_WHOLES), rows.size)
+    )
     transforms = differenced_transforms(series, _FRACTIONS, count).view(float)
     power = np.einsum("rwfj,rwfj->rwf", transforms, transforms).reshape(len(rows), -1)[:, :-1]
     scale = np.exp(-2 * _GRID * _mean_log_frequency(rows.shape[1], count))
@@ -73,7 +76,7 @@ def _interpolated(rows: Array, count: int, centre: float, is_weighted: bool) -> 
     orders, whole = centre + GRID_STEP * _NODES, math.floor(centre - _FRACTIONS[0])
     is_passing = is_weighted and _ALL_MEAN <= centre <= _ALL_FIRST
     levels = (False, True) if is_passing else (is_weighted and centre > _ALL_FIRST,)
-    series = (_whole_difference(rows, whole, from_first) for from_first in levels)
+    series = (_whole_difference(rows, whole, from_first)[:, None] for from_first in levels)
     transforms = differenced_transforms(series, orders - whole, count).view(float)
     scale = np.exp(-orders * _mean_log_frequency(rows.shape[1], count))
     terms = ((_TO_SERIES * scale) @ transforms).reshape(len(rows), -1, 2 * count)

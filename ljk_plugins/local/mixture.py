@@ -6,6 +6,7 @@ larger size is traded for another d.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, cached_property
 from itertools import product
@@ -40,32 +41,22 @@ class Mixture:
 
     def fit(self, ordinates: Array) -> Array:
         """The best point for each row. A grid finds the valley, as there can be several."""
-        edges, points, inverses, mean_logs = self._grid
-        pooled = np.add.reduceat(ordinates, edges, axis=1)
-        values = ordinates.shape[1] * (np.log(pooled @ inverses) + mean_logs)
-        best = points[values.argmin(axis=1)]
-        far = np.where(np.abs(points[:, 0] - best[:, :1]) > _RIVAL_DISTANCE, values, np.inf)
-        rivalled = np.flatnonzero(far.min(axis=1) < values.min(axis=1) + _RIVAL_MARGIN)
-        starts = np.concatenate([best, points[far[rivalled].argmin(axis=1)]])
-        each = np.concatenate([ordinates, ordinates[rivalled]])
-        found, reached = self._descend(each, starts, self.high)
-        is_better = reached[len(best) :] < reached[rivalled] - _TIE
-        winners = np.arange(len(best))
-        winners[rivalled[is_better]] = len(best) + np.flatnonzero(is_better)
-        found, reached = found[winners], reached[winners]
+        profile, start_at = self._profile(ordinates)
+        rows, best = np.arange(len(ordinates)), profile.argmin(axis=1)
+        profile -= profile[rows, best, None]
+        found, reached = self._descend(ordinates, start_at(rows, best), self.high)
+
+        def follow(among: np.ndarray, place: np.ndarray, high: Array, margin: float) -> None:
+            if (which := rows[among]).size:
+                other, value = self._descend(ordinates[which], start_at(which, place[which]), high)
+                wins = value < reached[which] + margin
+                found[which[wins]], reached[which[wins]] = other[wins], value[wins]
+
+        far = np.where(self._is_far[best], profile, np.inf)
+        follow(far.min(axis=1) < _RIVAL_MARGIN, far.argmin(axis=1), self.high, -_TIE)
         if self.least_gain:
-            lowest = np.where(points[:, 0] == self.low[0], values, np.inf)
-            gains = lowest.min(axis=1) - values.min(axis=1)
-            weak = np.flatnonzero(
-                (gains < self.least_gain + _GRID_ERROR) & (found[:, 0] > self.low[0])
-            )
-            if weak.size:
-                high = np.append(self.low[0], self.high[1:])
-                held, value = self._descend(
-                    ordinates[weak], points[lowest[weak].argmin(axis=1)], high
-                )
-                suffices = value < reached[weak] + self.least_gain
-                found[weak[suffices]] = held[suffices]
+            is_weak = (profile[:, 0] < self.least_gain + _GRID_ERROR) & (found[:, 0] > self.low[0])
+            follow(is_weak, 0 * rows, np.append(self.low[0], self.high[1:]), self.least_gain)
         return found
 
     def std_err(self, points: Array) -> Array:
@@ -86,6 +77,14 @@ class Mixture:
         """The first term's share of the spectrum at the highest frequency."""
         terms = np.expm1(points[:, 1:]) * self.shapes[:, -1]
         return terms[:, 0] / (np.exp(points[:, 0] * self._slopes[-1]) + terms.sum(axis=1))
+
+    def _profile(self, ordinates: Array) -> tuple[Array, Callable[[np.ndarray, np.ndarray], Array]]:
+        """The least objective at each d of the grid, and its point for given rows and places."""
+        edges, points, inverses = self._grid
+        pooled = np.add.reduceat(ordinates, edges, axis=1)
+        scales = (pooled @ inverses).reshape(len(pooled), len(points), -1)
+        profile = ordinates.shape[1] * np.log(scales.min(axis=-1))
+        return profile, lambda rows, places: points[places, scales[rows, places].argmin(axis=-1)]
 
     def _descend(self, ordinates: Array, starts: Array, high: Array) -> tuple[Array, Array]:
         return descend(
@@ -126,7 +125,12 @@ class Mixture:
         return -2 * self.log_frequencies
 
     @cached_property
-    def _grid(self) -> tuple[np.ndarray, Array, Array, Array]:
+    def _is_far(self) -> np.ndarray:
+        d = self._grid[1][:, 0, 0]
+        return np.abs(d - d[:, None]) > _RIVAL_DISTANCE
+
+    @cached_property
+    def _grid(self) -> tuple[np.ndarray, Array, Array]:
         """Neighbouring ordinates are pooled, so the grid costs the same for any bandwidth."""
         count = self.log_frequencies.size
         edges = np.unique(np.geomspace(1, count + 1, _POOLS + 1)[:-1].astype(int)) - 1
@@ -134,9 +138,11 @@ class Mixture:
         slopes = np.add.reduceat(self._slopes, edges) / sizes
         shapes = np.exp(np.add.reduceat(np.log(self.shapes), edges, axis=1) / sizes)
         axes = np.linspace(self.low, self.high, _GRID_POINTS[len(shapes)]).T
-        points = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, len(axes))
+        points = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, len(axes))
         spectra = np.exp(points[:, :1] * slopes) + np.expm1(points[:, 1:]) @ shapes
-        return edges, points, (1 / spectra).T.copy(), np.log(spectra) @ sizes / count
+        # With a geometric mean of one, the objective is the logarithm of sum(I / g) alone.
+        inverses = np.exp(np.log(spectra) @ sizes / count) / spectra.T
+        return edges, points.reshape(axes.shape[1], -1, len(axes)), inverses.copy()
 
 
 def _non_negative_estimates(truths: Array, information: Array) -> Array:

@@ -91,11 +91,11 @@ def test_trimming_drops_the_lowest_ordinates(taper, trim, step):
     assert fit.d == pytest.approx(best.x, abs=1e-6)
 
 
-@given(st.integers(7, 400), st.floats(-0.5, 0.75), st.integers(0, 99))
+@given(st.integers(7, 3000), st.floats(-0.5, 0.75), st.integers(0, 99))
 def test_the_transform_of_the_differences_is_that_of_the_convolution(n, d, seed):
     y, count = ljk.Arfima(0.3, mean=1).simulate(n, 1, seed), (n - 1) // 2
     expected = np.fft.fft(fractional_difference(y[0], d))[1 : count + 1]
-    found = differenced_transforms([y], np.array([d]), count)[0, 0, 0]
+    found = differenced_transforms([y[None]], np.array([d]), count)[0, 0, 0]
     assert np.abs(found - expected).max() < 1e-7 * np.abs(expected).max()
 
 

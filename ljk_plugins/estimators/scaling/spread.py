@@ -13,7 +13,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ljk_core import Arfima
 from ljk_core.toolkit import Array, batches, progress
@@ -25,9 +24,9 @@ _DRAWS = 400
 _LARGEST_WINDOW, _LONGEST_SERIES = 128, 1536
 
 
-def std_err(statistic: Statistic, n: int, sizes: Sizes, d: ArrayLike) -> Array:
+def std_err(statistic: Statistic, n: int, sizes: Sizes, d: float | Array) -> Array:
     """The spread of the estimates on fractional noise for which they average this d."""
-    return np.interp(d, *_moments(statistic, n, sizes))
+    return np.asarray(np.interp(d, *_moments(statistic, n, sizes)))
 
 
 @lru_cache(maxsize=64)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from functools import lru_cache
 from typing import Any, Protocol, TypeAlias
 
@@ -12,7 +13,7 @@ from ljk_core.toolkit import Array
 Sizes: TypeAlias = tuple[int, ...]
 
 
-class Statistic(Protocol):
+class Statistic(Hashable, Protocol):
     """Equal statistics hash alike, and share their simulations."""
 
     @property
