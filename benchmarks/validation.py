@@ -17,7 +17,7 @@ from r_bridge import crosscheck
 from r_bridge.rscript import versions
 from r_bridge.verdicts import AGREE, APPROXIMATE
 
-SIMULATED = 120
+SIMULATED, WITH_REGRESSORS = 120, 40
 _ORDERS = ((0, 0), (1, 0), (0, 1), (1, 1))
 
 
@@ -30,10 +30,41 @@ def _cases() -> Iterator[tuple[str, Array, tuple[int, int]]]:
     rng = np.random.default_rng(1)
     designs = itertools.cycle(itertools.product((200, 576, 1200), _ORDERS))
     for number, (n, (p, q)) in enumerate(itertools.islice(designs, SIMULATED), start=1):
-        model = ljk.Arfima(
-            rng.uniform(-0.4, 0.45), rng.uniform(-0.8, 0.8, p), rng.uniform(-0.8, 0.8, q), mean=10
-        )
-        yield str(number), model.simulate(n, seed=rng), (p, q)
+        yield str(number), _random_model(rng, p, q).simulate(n, seed=rng), (p, q)
+
+
+def _regression_checks() -> pd.DataFrame:
+    rng, rows = np.random.default_rng(2), []
+    for p, q in itertools.islice(itertools.cycle(_ORDERS), WITH_REGRESSORS):
+        exog = rng.standard_normal((312, 2))
+        y = _random_model(rng, p, q).simulate(300, seed=rng) + exog[:300] @ [1, -2]
+        result = crosscheck(y, (p, q), exog=exog[:300], steps=12, future=exog[300:])
+        for check in result.checks[:3]:
+            values = pd.DataFrame(check.values or {"ljk": [np.nan], "R": [np.nan]})
+            gap = (values["ljk"] - values["R"]).abs().max()
+            gap = abs(check.d_ours - check.d_theirs) if check.theirs == "r.arfima" else gap
+            rows.append({"R": check.theirs, "verdict": check.verdict, "gap": gap})
+    return pd.DataFrame(rows)
+
+
+def _regression_counts() -> str:
+    groups = _regression_checks().groupby(["R", "verdict"])["gap"]
+    return table(
+        [
+            {
+                "R": part,
+                "verdict": verdict,
+                "series": len(gaps),
+                "largest gap": _figure(gaps.max(), ".1e"),
+            }
+            for (part, verdict), gaps in groups
+        ]
+    )
+
+
+def _random_model(rng: np.random.Generator, p: int, q: int) -> ljk.Arfima:
+    d, ar, ma = rng.uniform(-0.4, 0.45), rng.uniform(-0.8, 0.8, p), rng.uniform(-0.8, 0.8, q)
+    return ljk.Arfima(d, ar, ma, mean=10)
 
 
 def main() -> None:
@@ -51,6 +82,7 @@ def main() -> None:
     fill(
         "validation.md",
         simulated=f"{_counts(checks[is_simulated])}\n\nWith {software}.",
+        regressors=_regression_counts(),
         real=_cases_table(checks[~is_simulated]),
         exceptions=_cases_table(checks[is_simulated & ~is_routine]),
     )
