@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmarks
+.PHONY: demo test lint docs benchmarks
 
 demo: .venv/.installed
 	@$(BIN)/ljk estimate --example nile
@@ -14,6 +14,10 @@ lint: .venv/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: .venv/.installed-dev
+	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/python -m mkdocs build
+	@echo "The site is in build/site. To read and search it, run $(BIN)/mkdocs serve."
 
 benchmarks: .venv/.installed-dev
 	$(BIN)/python -m benchmarks

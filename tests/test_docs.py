@@ -1,6 +1,7 @@
 """Every python, sh and r block of the manual runs, in page order; so do the docstrings."""
 
 import doctest
+import importlib
 import os
 import re
 import subprocess
@@ -9,11 +10,16 @@ import sys
 import pytest
 
 import ljk_core
-from ljk_core import estimation, exact
-from ljk_core.numerics.model import arfima
+from benchmarks.illustrations import tutorial_with_output
 from tests.support import ROOT, run_python
 
 PAGES = {page.name: page for page in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+WITH_EXAMPLES = [
+    ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+    for package in ("ljk_core", "ljk_plugins", "r_bridge")
+    for path in sorted((ROOT / package).rglob("*.py"))
+    if ">>> " in path.read_text(encoding="utf-8")
+]
 
 
 def blocks(page, language):
@@ -39,10 +45,21 @@ def test_r_examples(page, rscript):
     assert "Error" not in rscript(blocks(page, "r"))
 
 
-@pytest.mark.parametrize("module", [ljk_core, estimation, exact, arfima])
-def test_docstring_examples(module):
-    failed, attempted = doctest.testmod(module)
+@pytest.mark.parametrize("name", WITH_EXAMPLES)
+def test_docstring_examples(name):
+    failed, attempted = doctest.testmod(importlib.import_module(name))
     assert attempted > 0 == failed
+
+
+def test_the_tutorial_shows_what_its_code_prints(tmp_path):
+    number = r"-?\d+\.\d+"
+    shown, printed = (
+        PAGES["tutorial.md"].read_text(encoding="utf-8"),
+        tutorial_with_output(tmp_path),
+    )
+    assert re.sub(number, "#", shown).split() == re.sub(number, "#", printed).split()
+    figures = [[*map(float, re.findall(number, each))] for each in (shown, printed)]
+    assert figures[0] == pytest.approx(figures[1], abs=2e-3)
 
 
 def test_links_lead_somewhere_and_the_readme_lists_every_page():

@@ -185,7 +185,9 @@ def _regressors(
 def _from_example(name: Any, steps: _Steps) -> TimeSeries:
     from ljk_core.examples import load_example
 
-    return steps.ready(as_time_series(load_example(name, dated=True), first=1), f"the example {name}")
+    return steps.ready(
+        as_time_series(load_example(name, dated=True), first=1), f"the example {name}"
+    )
 
 
 def _refuse_file_flags(given: dict[str, Any]) -> None:
