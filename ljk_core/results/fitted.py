@@ -39,12 +39,19 @@ class ArfimaFit(FittedEstimates):
     Attributes:
         likelihood: "exact", "restricted" or "whittle".
         order: The (p, q) that was asked for or chosen.
-        d, ar, ma, mean, sigma2: The parameters of `model`.
-        values, std_errs: Every parameter by name, the terms of the mean included. A standard
-            error is NaN where none is valid.
-        estimated, at_boundary: The names of those that were not held, and of those that ended
-            on the edge of their range.
-        nobs, loglik, aic, bic: The number of values present, and the measures of fit.
+        d: The long-memory parameter.
+        ar: The AR coefficients.
+        ma: The MA coefficients.
+        mean: The constant; from d = 0.5 on, the level that the series starts from.
+        sigma2: The variance of the innovations.
+        values: Every parameter by name, the terms of the mean included.
+        std_errs: Their standard errors; NaN where none is valid.
+        estimated: The names of those that were not held.
+        at_boundary: The names of those that ended on the edge of their range.
+        nobs: The number of values present.
+        loglik: The maximised log-likelihood, constants included.
+        aic: Akaike's information criterion.
+        bic: The Bayesian information criterion.
         converged: Whether the search settled.
         other_modes: The `d` and `loglik` of each lower local maximum that it met.
         bic_by_order: With order "auto", the BIC of each order tried, by "p,q".
@@ -57,12 +64,14 @@ class ArfimaFit(FittedEstimates):
 
     @property
     def params(self) -> pd.Series:
+        """Every parameter, by name."""
         import pandas as pd
 
         return pd.Series(self.values, name="params")
 
     @property
     def cov_params(self) -> pd.DataFrame:
+        """The covariance matrix of `params`; NaN for those held or on the boundary."""
         import pandas as pd
 
         return pd.DataFrame(self._covariance(), list(self.values), list(self.values))
@@ -101,6 +110,7 @@ class ArfimaFit(FittedEstimates):
             return LjungBox(math.nan, 0, 0, math.nan)
 
     def residual_test_text(self) -> str:
+        """The Ljung-Box test as a line for a summary."""
         statistic, lags, df, p_value = self.ljung_box
         chance = "p < 0.001" if p_value < 0.001 else f"p = {p_value:.3f}"
         text = f"Ljung-Box test of the residuals to lag {lags}: Q({df}) = {statistic:.2f}, {chance}"

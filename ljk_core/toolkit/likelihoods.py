@@ -44,7 +44,10 @@ def fit_arfima(
         order: The numbers of AR and MA coefficients, or "auto" to choose each, up to 2, by BIC.
         likelihood: The restricted one allows d up to 1.5 unless `mean` is given, and the others
             up to 0.5. Whittle's takes no gaps, regressors, trend or season.
-        d, ar, ma, mean: Known values, which are held. Known coefficients set their own order.
+        d: A known d, which is held.
+        ar: Known AR coefficients, which are held and set p.
+        ma: Known MA coefficients, which are held and set q.
+        mean: A known constant, which is held.
         exog: Regressors, one in each column.
         trend: A polynomial in time, which counts from zero at the first value.
         season: A period in observations, or several.

@@ -127,5 +127,10 @@ def _vectorized(rows: Array, order: Any, ar: Any, ma: Any, mean: Any) -> Batch:
 
 
 ESTIMATOR = Estimator(
-    "prewhitened", prewhitened, vectorized=_vectorized, bias_order=1, parametric=True
+    "prewhitened",
+    prewhitened,
+    vectorized=_vectorized,
+    bias_order=1,
+    parametric=True,
+    longest_in_compare=200_000,
 )

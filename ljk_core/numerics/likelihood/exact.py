@@ -25,6 +25,7 @@ from ljk_core.numerics.model.simulation import batches
 _WORST_LOSS = 1e11
 # The variance is infinite at d = 0.5, so a search turns to the differences a little earlier.
 _DIFFERENCED_FROM = 0.45
+_LEVEL_APART = 0.48
 
 
 class Estimates(NamedTuple):
@@ -96,7 +97,10 @@ class Likelihood:
             return log_dets, roots
 
         (count, n), d = regression.rows.shape, d - integrated
-        rates, states, conditions = realisation.realise(d, ar, ma, n)
+        # Beside d = 0.5 nearly all of the variance is a random level. If the first row is the
+        # constant, that level can be put back afterwards, and the recursion keeps its digits.
+        apart = bool(d[0] > _LEVEL_APART and regression.terms.mean is None and not integrated.any())
+        rates, states, conditions, levels = realisation.realise(d, ar, ma, n, not apart)
         log_dets, roots = np.zeros(d.size), np.zeros((d.size, count, count))
         is_differenced = regression.observed is None and integrated[0]
         rows = regression.differences if is_differenced else regression.rows
@@ -113,6 +117,10 @@ class Likelihood:
                     errors *= regression.observed
                     np.copyto(variances, 1.0, where=~regression.observed)
                 factors.factorise(errors, variances, log_dets[part], roots[part])
+        if apart:
+            growth = 1 + levels * regression.count * roots[:, 0, 0] ** 2
+            log_dets += np.log(np.where(growth > 0, growth, math.nan))
+            roots[:, :, 0] /= np.sqrt(np.abs(growth))[:, None]
         # Zero times NaN is NaN, so this finds the failures too.
         if not (conditions + 0 * log_dets).max() <= self._worst_condition:
             for i in np.flatnonzero(np.isnan(log_dets) | (conditions > self._worst_condition)):

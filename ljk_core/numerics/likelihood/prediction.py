@@ -61,7 +61,7 @@ class Predictor:
         from ljk_core.numerics.likelihood import realisation, recursions
 
         ar, n = self._model[1], rows.shape[1]
-        rates, states, conditions = realisation.realise(*self._model, n + steps)
+        rates, states, conditions, _ = realisation.realise(*self._model, n + steps)
         errors, variances = np.empty((1, *rows.shape)), np.empty((1, n))
         if observed is None:
             for _ in range(self._sums):

@@ -35,15 +35,17 @@ class Realisation(NamedTuple):
     states: Array
     # About the factor by which rounding errors grow in a filter; inf if the model is singular.
     conditions: Array
+    # What the last node adds to the autocovariance at every lag.
+    levels: Array
 
 
-def realise(d: Array, ar: Array, ma: Array, n: int) -> Realisation:
-    """The models, each with -1 < d < 0.5, for use on n values."""
+def realise(d: Array, ar: Array, ma: Array, n: int, with_level: bool = True) -> Realisation:
+    """The models, each with -1 < d < 0.5, for use on n values; their levels may be left out."""
     rates, constants, slopes = _quadrature(max(n, _SHORTEST_REACH))
     head = max(ar.shape[1], ma.shape[1] + 1, 2)
-    states, conditions = np.empty((d.size, NODES + head)), np.empty(d.size)
-    _fill(d, ar, ma, float(n), rates, constants, slopes, states, conditions)
-    return Realisation(rates, states, conditions)
+    outputs = np.empty((d.size, NODES + head)), np.empty(d.size), np.empty(d.size)
+    _fill(d, ar, ma, float(n), with_level, rates, constants, slopes, *outputs)
+    return Realisation(rates, *outputs)
 
 
 @lru_cache(maxsize=4)
@@ -69,11 +71,13 @@ def _fill(
     ar: Array,
     ma: Array,
     n: float,
+    with_level: bool,
     rates: Array,
     constants: Array,
     slopes: Array,
     states: Array,
     conditions: Array,
+    levels: Array,
 ) -> None:
     p, q, head = ar.shape[1], ma.shape[1], states.shape[1] - NODES
     count = max(head + q, p + 1)
@@ -117,9 +121,10 @@ def _fill(
             ar_gain -= phi[i]
         for j in range(q):
             ma_gain += ma[row, j]
-        state[NODES - 1] = shares[NODES - 1] * ma_gain**2 / ar_gain
+        levels[row] = shares[NODES - 1] * (ma_gain / ar_gain) ** 2
+        state[NODES - 1] = with_level * levels[row] * ar_gain
         for h in range(head):
-            state[NODES + h] = state[NODES - 1] / ar_gain
+            state[NODES + h] = with_level * levels[row]
             for j in range(-q, q + 1):
                 state[NODES + h] += ma_lags[abs(j)] * lags[abs(h + j)]
 

@@ -20,7 +20,7 @@ from ljk_core.numerics.search.screen import POOLS, Screen
 HOPELESS = 8.0
 # Just over half the 95% point of chi-squared(1): a mode this close lies in the likelihood interval.
 RIVAL_GAP = 1.921
-# How far behind the best order another may start, plus twice the most that polishing has gained.
+# How far behind the best order another may start, plus twice what polishing gained for that one.
 _ORDER_MARGIN = 2.5
 # How far behind the best mode a point of a ridge may start.
 _RIDGE_MARGIN = 0.2
@@ -36,7 +36,7 @@ class ExactSearch:
         self.likelihood, self.offset = likelihood, likelihood.offset
         self.degrees_of_freedom = likelihood.degrees_of_freedom
         self._screens: dict[Parameters, tuple[Screen, list[Minimum]]] = {}
-        self._largest_gain = 0.0
+        self._leaders_gain = 0.0
 
     def objective(self, parameters: Parameters) -> Callable[[Array], Array]:
         """The cost at each row of coordinates."""
@@ -77,11 +77,11 @@ class ExactSearch:
         best = first = Minimum(starts[exact.argmin()], float(exact.min()), np.empty(0), False)
         for index in np.argsort(exact):
             goal = min(best.value, to_beat)
-            if exact[index] < goal + _ORDER_MARGIN + 2 * self._largest_gain:
+            if exact[index] < goal + _ORDER_MARGIN + 2 * self._leaders_gain:
                 found = self.polish(parameters, starts[index], float(exact[index]), goal)
                 best = found if found.value < best.value else best
         if best.value < to_beat:
-            self._largest_gain = max(self._largest_gain, first.value - best.value)
+            self._leaders_gain = first.value - best.value
         return best
 
     def estimates(self, d: float, ar: Array, ma: Array) -> Estimates:

@@ -83,6 +83,17 @@ def test_the_restricted_likelihood_is_smooth_through_one_half(gaps):
     assert np.abs(np.diff(cost, 3)).max() < 1e-5 < np.diff(cost, 2).min()
 
 
+@pytest.mark.parametrize("gaps", [slice(0), slice(5, None, 7)], ids=["complete", "gaps"])
+@pytest.mark.parametrize("restricted", [False, True])
+def test_at_the_edge_of_stationarity_the_recursion_needs_no_help(gaps, restricted, monkeypatch):
+    monkeypatch.delattr(exact, "_by_convolution")
+    y, x = ljk.Arfima(0.49, [0.5]).simulate(200, seed=1), np.arange(200.0)[:, None]
+    y[gaps] = np.nan
+    expected = regression(y, np.c_[np.ones(200), x], 0.499999, [0.5], [0.2], restricted).loglik
+    found = cost_as_loglik(y, x, 0.499999, [0.5], [0.2], restricted)
+    assert found == pytest.approx(expected, abs=1e-6)
+
+
 def test_a_singular_model_costs_infinity():
     likelihood = Likelihood(Regression(ljk.Arfima(0.2).simulate(50, seed=1), Terms()))
     cost = likelihood.cost(np.zeros(2), np.array([[0.5], [1.5]]), np.empty((2, 0)))
