@@ -13,7 +13,7 @@ import ljk_core as ljk
 from benchmarks.pages import ROOT, fill, study, table
 from ljk_core.studies.parsing import read_spec
 
-LINEAR, KNOWN, FITTED, UNTABULATED = 100_000, 600, 300, 100
+LINEAR, FITTED, BOOTSTRAP, UNTABULATED = 100_000, 2000, 600, 100
 # These ignore what they are told about the model, so one run serves every scenario.
 _MODEL_FREE = ("lpr", "gs", "jackknife_NO_m2", "pfsb")
 _EXACT = {"lpr": "lpr", "gs": "gs", "jackknife_NO_m2": "jackknife"}
@@ -42,6 +42,7 @@ def main() -> None:
         cells=_side_by_side(cells),
         scenarios=_scenarios(ours, others),
     )
+    print(_counts(cells, ours))
 
 
 def _run(name: str, part: str, keep: Callable[[str], bool], replications: int) -> pd.DataFrame:
@@ -60,7 +61,8 @@ def _tabulated_scenarios() -> pd.DataFrame:
     known = pd.concat(
         [
             _run("known", "linear", is_linear, LINEAR),
-            _run("known", "rest", lambda label: not is_linear(label), KNOWN),
+            _run("known", "pfsb", lambda label: label == "pfsb", BOOTSTRAP),
+            _run("known", "parametric", lambda label: label in ("mle", "prewhitened"), FITTED),
         ]
     )
     shared = known[known["estimator"].isin(_MODEL_FREE)]
@@ -77,13 +79,16 @@ def _of(selected: pd.Series) -> str:
 
 
 def _counts(cells: pd.DataFrame, ours: pd.DataFrame) -> str:
+    allowance = 2 * cells.groupby("replications")["se"].median()
     return (
         f"**{_of(cells['agrees'])} cells agree**: {_of(cells['agrees'][cells['mild']])} with a "
         f"coefficient of ±0.4, and {_of(cells['agrees'][~cells['mild']])} with ±0.9. The methods "
         f"that are linear in the log-periodogram have {LINEAR:,} replications in each design (lpr, "
         "both gs, the known-parameter jackknives, and the jackknife on two non-overlapping blocks "
-        f"in every scenario); pfsb and the known-parameter mle and prewhitened have {KNOWN}; the "
-        f"rest have {FITTED}. {ours['failures'].sum()} replications failed."
+        f"in every scenario). pfsb has {BOOTSTRAP}, each of 1,000 draws, and all other methods "
+        f"have {FITTED:,}. {ours['failures'].sum()} replications failed. Twice the "
+        f"standard error is typically {allowance[LINEAR]:.3f} for the linear methods, "
+        f"{allowance[BOOTSTRAP]:.3f} for pfsb and {allowance[FITTED]:.3f} for the others."
     )
 
 
