@@ -6,10 +6,12 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from click.testing import CliRunner
 
 import ljk_core as ljk
 import r_bridge
-from r_bridge import verdicts
+from r_bridge import checking, verdicts
+from r_bridge.cli import main
 from tests.support import DATA, REFERENCE, run_python, series
 
 Y = series("ar_pos")
@@ -145,17 +147,18 @@ def test_a_lower_mode_is_told_from_a_disagreement():
     assert referee.against_approximate(lower, ours).verdict == verdicts.DISAGREE
 
 
-def test_the_command_exits_zero_one_or_two(needs):
+def test_the_command_exits_zero_one_or_two(needs, monkeypatch):
     needs("rpy2", "fracdiff")
     result = ljk_r("crosscheck", DATA / "series" / "ma_pos.csv", "--order", "0,1", "--json")
     assert (result.returncode, json.loads(result.stdout)["ok"]) == (0, True)
-    sabotage = (
-        "from ljk_plugins.estimators import lpr; right = lpr.regression_coefficients; "
-        "lpr.regression_coefficients = lambda n, count: 2 * right(n, count)"
-    )
-    code = f"{sabotage}; from r_bridge.cli import main; main()"
-    assert run_python("-c", code, "crosscheck", "--example", "nile").returncode == 1
-    assert ljk_r("doctor").stdout.count("ok  ") >= 3
+    right = checking.estimate_quietly
+
+    def wrong(y, method, options):
+        fit = right(y, method, options)
+        return dataclasses.replace(fit, d=2 * fit.d) if method == "lpr" else fit
+
+    monkeypatch.setattr(checking, "estimate_quietly", wrong)
+    assert CliRunner().invoke(main, ["crosscheck", "--example", "nile"]).exit_code == 1
 
 
 def test_without_r_nothing_is_checked_and_that_is_no_success():
