@@ -73,7 +73,7 @@ choose_python <- function() {
   # With a fallback, the search downloads nothing. Without a Python, it fails at the fallback.
   fallback <- if (is.null(own)) file.path(tempdir(), "none") else own
   found <- with_variables(c(RETICULATE_PYTHON_FALLBACK = fallback), {
-    tryCatch(reticulate::py_discover_config(), error = function(e) NULL)
+    tryCatch(suppressWarnings(reticulate::py_discover_config()), error = function(e) NULL)
   })
   reason <- paste0(found$forced, "")
   if (grepl("^(use_python.* function|the current process|PYTHON_SESSION)", reason)) return(NULL)
