@@ -50,7 +50,10 @@ def measure_plain(folder: Path, draws: list[str], shape: str, dated: bool) -> li
 
 
 def measure_awkward(folder: Path, draws: list[str]) -> list[Row]:
-    """pandas does less here: it reads no dates, checks nothing and reshapes nothing."""
+    """pandas does less here: it reads no dates, checks nothing and reshapes nothing.
+
+    The limits were set from measurements, to show a path that has grown slower.
+    """
     times = minutes().astype(str).tolist()
     dated = "date,value\n" + rows(times, draws)
     days = np.datetime64("1990-01-01") + np.arange(10_000)

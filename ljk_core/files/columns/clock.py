@@ -35,7 +35,7 @@ class Clock:
     def index(self) -> pd.Index:
         """Under a name by which `ljk_core.data` knows it for times, should it come back."""
         if self.times.dtype.kind == "M":
-            return pd.Index(self.times, name=self.name or "date")
+            return pd.Index(self.times, name=self.name or "date", copy=False)
         known = self.times[~np.isnan(self.times)]
         is_whole = patterns.is_whole(self.times) and np.abs(known).max(initial=0) < 2**53
         are_years = names.YEAR.fullmatch(self.name.casefold()) or patterns.are_years(

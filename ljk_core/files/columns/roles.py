@@ -34,10 +34,10 @@ def column_roles(table: Table) -> list[Role]:
     for column in range(len(table.names)):
         roles.append(_role(table, column, roles))
     _mark_parts_of_dates(table, roles)
+    left = roles.count(Role.VALUES)
     for column in having(roles, Role.VALUES):
-        is_alone = roles.count(Role.VALUES) == 1
-        if _identifies(table, column) and (not is_alone or table.parsed(column).nunique() == 1):
-            roles[column] = Role.IDENTIFIER
+        if _identifies(table, column) and (left > 1 or table.parsed(column).nunique() == 1):
+            roles[column], left = Role.IDENTIFIER, left - 1
     return roles
 
 

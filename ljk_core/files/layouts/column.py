@@ -32,7 +32,9 @@ def column_offer(request: Request, notes: list[str]) -> Offer:
     columns = series_columns(table, request.roles, request.column)
     refuse_shifted_cells(table, request.roles)
     # A column that is taken for the series cannot also date it.
-    roles = [Role.VALUES if at in columns else role for at, role in enumerate(request.roles)]
+    roles = request.roles.copy()
+    for column in columns:
+        roles[column] = Role.VALUES
     clock = find_clock(table, roles)
     times = None if clock is None or clock.is_count else clock.times
     not_keys = columns.copy() if len(columns) == 1 else []

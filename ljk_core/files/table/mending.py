@@ -15,7 +15,7 @@ _RUN_TOGETHER = re.compile(rb"-(?<=\d-)(?=\d*\.\d|999+\b)")
 _STARS = re.compile(rb"\*(?<=\d\*)(?=\*\*)")
 # A core's name, the decade, and ten widths; or ten indices, each with its number of cores.
 _TREE_RINGS = re.compile(
-    rb"(?m)^(?=\S)[\w .-]{6,9}?(-?\d{1,3}0)(?:(?: +-?\d{1,5}){10}|(?:[ \d]{3}\d[ \d]{2}\d){10})"
+    rb"(?m)^(?=\S)([\w .-]{6,9}?)(-?\d{1,3}0)(?:(?: +-?\d{1,5}){10}|(?:[ \d]{3}\d[ \d]{2}\d){10})"
     rb"(?: +[A-Za-z]\S*)? *\r?$"
 )
 
@@ -54,8 +54,8 @@ def without_year_range(data: bytes) -> tuple[bytes, float | None]:
 
 
 def refuse_tree_rings(data: bytes, file: str) -> None:
-    decades = [int(each) for each in _TREE_RINGS.findall(data[:_HEAD])]
-    if sum(later - earlier == 10 for earlier, later in pairwise(decades)) > 1:
+    rows = [(core, int(decade)) for core, decade in _TREE_RINGS.findall(data[:_HEAD])]
+    if sum(later == (core, decade + 10) for (core, decade), later in pairwise(rows)) > 1:
         raise InputError(
             f"{file} has ten years to a row: the decadal (Tucson) layout of tree-ring files, "
             "which ljk does not read. Convert it to one year a row, for instance with read.rwl "

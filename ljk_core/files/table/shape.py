@@ -17,6 +17,7 @@ from ljk_core.files.table.headings import time_columns
 from ljk_core.files.table.rows import column_kinds, first_data_row, is_format_row
 from ljk_core.wording import quoted, remedy
 
+MOST_COLUMNS = 30_000
 MOST_LINES_IN_A_CELL = 100
 _ROWS_SAMPLED, _FEWEST_ROWS_SAMPLED = 400, 40
 _MOST_LINES_SAMPLED, _MOST_CHARACTERS_SAMPLED = 100_000, 1 << 18
@@ -39,6 +40,8 @@ def top_lines(data: bytes, file: str) -> dict[int, str]:
     lines, with_digits, size = {}, 0, 0
     for number, line in _records(data):
         lines[number] = line
+        if len(line) > MOST_COLUMNS:
+            _check_width(line, number, file)
         if any(map(str.isdigit, line)) and not is_comment(line):
             with_digits, size = with_digits + 1, size + len(line)
         is_long = size > _MOST_CHARACTERS_SAMPLED and with_digits >= _FEWEST_ROWS_SAMPLED
@@ -98,6 +101,14 @@ def _shape(
     ]
     full_line = next((row.text for row in body if len(row.cells) == len(names)), "")
     return Shape(delimiter, body[0].line, names, kinds, samples, full_line, notes)
+
+
+def _check_width(line: str, number: int, file: str) -> None:
+    if max(len(line.split()), *map(line.count, ",;|\t")) > MOST_COLUMNS:
+        raise InputError(
+            f"The values on line {number} of {file} run along a row, past the limit of "
+            f"{MOST_COLUMNS:,} columns. Save the series as a column, one value a line."
+        )
 
 
 def _records(data: bytes) -> Iterator[tuple[int, str]]:

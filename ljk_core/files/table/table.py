@@ -104,7 +104,7 @@ class Table:
     def take(self, rows: np.ndarray) -> Table:
         """Some of the rows, by position."""
         part = copy.copy(self)
-        part._frame, part.lines, part._cells = self._frame.iloc[rows], self.lines[rows], {}
+        part._frame, part.lines, part._cells = self._frame.iloc[_span(rows)], self.lines[rows], {}
         part._rows = rows if isinstance(self._rows, slice) else self._rows[rows]
         return part
 
@@ -140,8 +140,8 @@ class Table:
 
     def written(self, columns: list[int]) -> np.ndarray:
         """These columns exactly as written, which takes another pass over the file."""
-        frame = self._text.parse(usecols=columns, dtype=object, na_filter=False)
-        return frame[columns].to_numpy(dtype=object, na_value="")[self._rows]
+        frame = self._text.parse(usecols=columns, dtype=str, na_filter=False)
+        return frame.iloc[self._rows][columns].to_numpy(dtype=object, na_value="")
 
     def label(self, column: int) -> str:
         return f"column {quoted(self.names[column]) if self.names[column] else column + 1}"
@@ -163,6 +163,11 @@ class Table:
         if frame.shape[1] > 1 and frame[0].hasnans and frame.isna().all(axis=1).any():
             return None  # A row of bare delimiters is blank, not missing.
         return frame
+
+
+def _span(rows: np.ndarray) -> np.ndarray | slice:
+    """As a slice where they are consecutive, which pandas takes without copying."""
+    return slice(rows[0], rows[-1] + 1) if len(rows) and (np.diff(rows) == 1).all() else rows
 
 
 def _strings(column: pd.Series) -> np.ndarray:

@@ -166,3 +166,9 @@ def test_separate_series_are_no_grid(clean, text):
     with pytest.raises(InputError, match="several columns"):
         clean(text)
     assert clean(text, 2) == CELLS[:, 0].tolist()
+
+
+def test_a_grid_of_round_numbers_is_not_taken_for_tree_rings(noted):
+    cells = 10 * np.random.default_rng(2).integers(1, 5, (40, 12))
+    rows = (" ".join(map(str, [1950 + at, *row])) for at, row in enumerate(cells))
+    assert noted("\n".join(rows))[0] == cells.ravel().tolist()

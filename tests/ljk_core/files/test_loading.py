@@ -106,3 +106,8 @@ def test_limits(clean, monkeypatch, tmp_path, limit):
     for source in (tmp_path / "series.csv", "5\n3\n4\n"):
         with pytest.raises(InputError, match="limit of 2"):
             clean(source)
+
+
+def test_the_limit_on_columns(clean):
+    with pytest.raises(InputError, match=r"line 1 .* limit of 30,000 columns"):
+        clean(("5,3," * 20_000 + "\n") * 3)
