@@ -31,9 +31,10 @@ def test_arguments_keep_their_order_and_defaults(name):
 
 @pytest.mark.parametrize("name", RELEASED["r"])
 def test_r_keeps_its_functions_and_their_arguments(name):
-    before, now = RELEASED["r"][name], current()["r"][name]
+    # A function with no arguments is recorded as [""].
+    before, now = [*filter(None, RELEASED["r"][name])], current()["r"][name]
     assert set(before) <= set(now)
-    if name != "S3 methods" and before != [""]:
+    if name != "S3 methods":
         positional = before[: before.index("...")] if "..." in before else before
         assert now[: len(positional)] == positional
 

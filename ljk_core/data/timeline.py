@@ -145,9 +145,14 @@ class Timeline:
     @cached_property
     def _absent(self) -> np.ndarray:
         """How many observations are skipped after each value; empty if none can be."""
-        if self._times is None or self._calendar is None or self._gaps_closed:
+        if self._times is None or self._gaps_closed or self.n < 2:
             return np.zeros(0, np.int64)
-        return self._calendar.absent(self._times.values)
+        times = self._times.values
+        # Equal steps need no calendar, and finding one is slow in a long series.
+        steps = np.diff(times.view(np.int64) if times.dtype.kind == "M" else times)
+        if steps.min() == steps.max() or self._calendar is None:
+            return np.zeros(0, np.int64)
+        return self._calendar.absent(times)
 
     @cached_property
     def _slots(self) -> np.ndarray:

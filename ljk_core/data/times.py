@@ -67,7 +67,7 @@ def _instants(index: pd.DatetimeIndex) -> Times:
         elapsed = (index.asi8 - index.asi8.min()).astype(float)
         if np.diff(np.sort(elapsed)).min(initial=np.inf) < 1000:
             return Times(elapsed, partial(_nanoseconds_after, index.min()))
-    wall = index.tz_localize(None).to_numpy().astype("M8[us]")
+    wall = index.tz_localize(None).to_numpy().astype("M8[us]", copy=False)
     if index.tz is None:
         return Times(wall, pd.DatetimeIndex)
     # Data that run round the clock are even in UTC; the rest follow the wall.
@@ -85,7 +85,7 @@ def _numbers(index: pd.Index) -> Times | None:
     known = numbers[np.isfinite(numbers)]
     if not known.size:
         return None
-    is_whole = bool((known % 1 == 0).all())
+    is_whole = bool((known == np.floor(known)).all())
     if is_whole and known.min() >= 1000_01:
         form = "%Y%m%d" if known.min() >= 1000_01_01 else "%Y%m"
         dates = pd.to_datetime(index.astype("Int64").astype(str), format=form, errors="coerce")
