@@ -18,6 +18,8 @@ _OUTLIER_PRIOR, _LARGEST_SHARE = 0.1, 0.05
 SMALLEST_OUTLIER = 4.0
 # The groups are counted for each tenfold rise in rank.
 _LARGEST_KEPT, _GROUPS = 24, 24
+# In a long series all but the largest sizes are read from one value in this many.
+_THINNED_FROM, _THINNING = 100_000, 17
 _NEIGHBOURS, _IMMEDIATE = 12, 1
 
 
@@ -84,9 +86,18 @@ def _log_outlier(sizes: Array) -> Array:
 
 def _grouped(sizes: Array) -> tuple[Array, Array]:
     """The largest one by one and the rest in groups, with the count of each."""
-    ordered = np.sort(sizes)[::-1]
+    ordered = _descending(sizes)
     if sizes.size <= _LARGEST_KEPT + _GROUPS:
         return ordered, np.ones(sizes.size)
     groups = np.geomspace(_LARGEST_KEPT, sizes.size, round(_GROUPS * np.log10(sizes.size / 8)))
     edges = np.unique(np.concatenate([np.arange(_LARGEST_KEPT), groups.round()]).astype(int))
     return ordered[(edges[:-1] + edges[1:] - 1) // 2], np.diff(edges).astype(float)
+
+
+def _descending(sizes: Array) -> Array:
+    if sizes.size < _THINNED_FROM:
+        return np.sort(sizes)[::-1]
+    ordered = np.repeat(np.sort(sizes[::_THINNING])[::-1], _THINNING)[: sizes.size]
+    largest = np.sort(sizes[sizes > ordered[sizes.size // 100]])[::-1]
+    ordered[: largest.size] = largest
+    return ordered

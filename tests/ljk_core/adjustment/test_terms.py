@@ -121,3 +121,8 @@ def test_terms_follow_the_level_and_scale_and_add_up(n, seed, power, level):
     first, second = find_terms(y), find_terms((y + level) * 10**power)
     assert first.adjusted + sum(first.components.values()) == pytest.approx(y)
     assert second.adjusted / 10**power - level == pytest.approx(first.adjusted, abs=1e-4)
+
+
+def test_a_long_heavy_tailed_series_has_one_outlier():
+    y = put(np.random.default_rng(0).standard_t(5, 120_000), 500, 2000)
+    assert found(y) == [("outlier", 500)]
