@@ -26,6 +26,7 @@ SECTIONS = (
     "growth",
     "peers",
     "models",
+    "search",
     "robust",
     "tables",
     "diagnostics",

@@ -9,7 +9,7 @@ from __future__ import annotations
 import copy
 import math
 from collections.abc import Container
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -27,6 +27,9 @@ from ljk_core.plugins.entries import Estimator, takes_option
 from ljk_core.plugins.registry import registry
 from ljk_core.results.estimate import Estimate
 from ljk_core.results.finding import KINDS, Finding, Kind
+
+if TYPE_CHECKING:
+    from ljk_core.results.fitted import ArfimaFit
 
 FEWEST_VALUES = 32
 # A move counts from half a standard error, but is kept between these.
@@ -46,7 +49,7 @@ def findings_for(
     estimator = estimator or _registered(fit.method)
     if estimator is not None and estimator.gaps:
         series = series.on_calendar()
-    allowed = set(estimator.allows_for if estimator else ())
+    allowed: set[str] = set(estimator.allows_for if estimator else ())
     if np.count_nonzero(~np.isnan(series.values)) < FEWEST_VALUES or allowed >= set(KINDS[:-1]):
         return []
     # What a fitted model's own regressors explain is no trouble to it.
@@ -57,7 +60,7 @@ def findings_for(
     findings = _on_terms(trial, allowed) or _on_doubtful_terms(trial, allowed)
     if fit.fitted_model is None:
         return findings + _on_short_run(trial, allowed)
-    return findings + _on_residuals(trial) + _on_short_run(trial, allowed | {"short_memory"})
+    return findings + _on_residuals(trial, fit.fitted_model) + _on_short_run(trial, allowed | {"short_memory"})
 
 
 def _registered(name: str) -> Estimator | None:
@@ -169,8 +172,8 @@ def _on_short_run(trial: _Trial, allowed: set[str]) -> list[Finding]:
     return [Finding(kind, f"{seen} {_move(without, trial.d, d)} {advice(kind)}".strip())]
 
 
-def _on_residuals(trial: _Trial) -> list[Finding]:
-    fit, test = trial.fit, trial.fit.fitted_model.ljung_box
+def _on_residuals(trial: _Trial, model: ArfimaFit) -> list[Finding]:
+    fit, test = trial.fit, model.ljung_box
     if not test.p_value < _WHITENESS_LEVEL:
         return []
     p = "p < 0.001" if test.p_value < 0.001 else f"p = {test.p_value:.3f}"

@@ -106,8 +106,9 @@ def diagnose(
     path, qu = bandwidth_path(series, method, _ALPHAS), qu_test(series)
     tests, peaks = unit_root_tests(series), seasonal_peaks(series, band)
     checks = _checks(dated, method, chosen.alpha)
+    doubts: list[str] = [Note(each.message, DataWarning) for each in checks]
     findings = [
-        *([Note(each.message, DataWarning) for each in checks] or [_NO_CHECKS]),
+        *(doubts or [_NO_CHECKS]),
         _on_bandwidths(path),
         _on_spurious_memory(qu),
         _on_unit_roots(tests["adf"]["p_value"], tests["kpss"]["p_value"]),
