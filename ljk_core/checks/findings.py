@@ -60,7 +60,11 @@ def findings_for(
     findings = _on_terms(trial, allowed) or _on_doubtful_terms(trial, allowed)
     if fit.fitted_model is None:
         return findings + _on_short_run(trial, allowed)
-    return findings + _on_residuals(trial, fit.fitted_model) + _on_short_run(trial, allowed | {"short_memory"})
+    return (
+        findings
+        + _on_residuals(trial, fit.fitted_model)
+        + _on_short_run(trial, allowed | {"short_memory"})
+    )
 
 
 def _registered(name: str) -> Estimator | None:
