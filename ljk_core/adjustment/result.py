@@ -125,7 +125,8 @@ def adjust_series(given: TimeSeries, index: pd.Index | None = None) -> Adjustmen
 
     def restored(values: Array) -> Array:
         if index is None:
-            return values[real]
+            # A series that came with its absent dates put in keeps them.
+            return values if series is given else values[real]
         full = np.full(len(index), np.nan)
         full[timeline._source_rows[real]] = values[real]
         return full

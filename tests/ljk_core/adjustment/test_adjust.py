@@ -103,3 +103,14 @@ def test_the_command_takes_gaps_and_saves_a_file_that_reads_back(flow, tmp_path)
     assert saved.to_numpy() == pytest.approx(adjustment.series[1:].to_numpy(), nan_ok=True)
     assert plot.read_bytes().startswith(b"\x89PNG")
     assert "Found no trend" in CliRunner().invoke(main, ["adjust", "--example", "nile"]).stdout
+
+
+def test_the_commands_take_a_file_with_absent_dates(flow, tmp_path):
+    holed, path, out = flow.drop(flow.index[[40, 41]]), tmp_path / "in.csv", tmp_path / "out.csv"
+    holed.to_csv(path)
+    with pytest.warns(ljk.DataWarning):
+        expected = ljk.adjust(holed).series.reindex(flow.index)
+    assert CliRunner().invoke(main, ["adjust", str(path), "--out", str(out)]).exit_code == 0
+    assert pd.read_csv(out).adjusted.to_numpy() == pytest.approx(expected.to_numpy(), nan_ok=True)
+    flags = "--missing keep --transform adjust --method reml".split()
+    assert CliRunner().invoke(main, ["estimate", str(path), *flags]).exit_code == 0
