@@ -92,8 +92,8 @@ def _rows_by_label(timeline: Timeline, index: pd.Index, name: str) -> np.ndarray
 def _rows_by_position(timeline: Timeline, count: int, name: str) -> np.ndarray:
     if count == timeline._source_length:
         return timeline._source_rows
-    # As a fit stores them, or as someone would make them for a series that was differenced.
-    if count == timeline.n:
+    # As someone would make them for a series that was differenced.
+    if count == timeline.n and not timeline._is_window:
         return np.arange(count)
     raise InputError(
         f"{name} has {counted(count, 'row')}, but the series has "

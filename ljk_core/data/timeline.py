@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from ljk_core.data.times import Times
 
 INSERTED = -1
-_STATE = ("index", "_times", "_source", "_source_length", "_rows", "_gaps_closed")
+_STATE = ("index", "_times", "_source", "_source_length", "_rows", "_gaps_closed", "_is_window")
 
 
 @dataclass(frozen=True)
@@ -52,6 +52,8 @@ class Timeline:
     # Each value's row in the source; None while they are all there, in order.
     _rows: np.ndarray | None = None
     _gaps_closed = False
+    # One of many stretches of the input, which all get the same options.
+    _is_window = False
 
     def __init__(self, n: int) -> None:
         self.n = self._source_length = n

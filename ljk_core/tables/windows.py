@@ -78,7 +78,7 @@ def rolling_table(
     ledger.n[:] = window
     spanning = _counts(series.timeline._absent > 0, starts, window - 1) > 0
     ledger.note(np.flatnonzero(spanning).tolist(), [_SPANS_A_GAP])
-    plain = dataclasses.replace(series, notes=())
+    plain = dataclasses.replace(series, notes=(), timeline=series.timeline._with(_is_window=True))
     fill(ledger, work, _parts(plain, window, step, work, ledger), jobs, "windows")
     warn_all([*series.notes, *ledger.warnings(labels, "windows")])
     return ledger.frame(labels)

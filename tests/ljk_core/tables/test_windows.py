@@ -74,3 +74,12 @@ def test_the_command(tmp_path):
     assert pd.read_csv(tmp_path / "d.csv").d.tolist() == pytest.approx(expected)
     assert (tmp_path / "d.png").stat().st_size > 10_000
     assert f"2001-07-19  {expected[0]:.4f}" in CliRunner().invoke(main, words).stdout
+
+
+def test_each_window_gets_its_own_rows_of_the_regressors():
+    x = np.random.default_rng(2).normal(size=Y.size)
+    y = Y + 3 * x
+    last = ljk.estimate(y[200:], "mle", exog=x[200:])
+    assert ljk.rolling(y, 200, "mle", 200, exog=x).d.iloc[-1] == pytest.approx(last.d)
+    with pytest.raises(ljk.InputError, match="exog has 200 rows, but the series has 400"):
+        ljk.rolling(y, 200, "mle", 200, exog=x[:200])
