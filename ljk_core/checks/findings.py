@@ -15,6 +15,7 @@ import numpy as np
 
 from ljk_core.adjustment.terms import Term
 from ljk_core.adjustment.wording import describe
+from ljk_core.checks.advice import advice_on_residuals, advice_on_term, other_method
 from ljk_core.checks.examination import Examination
 from ljk_core.data.arrays import Array
 from ljk_core.data.series import TimeSeries
@@ -24,7 +25,6 @@ from ljk_core.numerics.spectrum.local_whittle import local_whittle_d
 from ljk_core.numerics.spectrum.periodogram import periodogram
 from ljk_core.plugins.calls import find_estimator, run
 from ljk_core.plugins.entries import Estimator, takes_option
-from ljk_core.plugins.registry import registry
 from ljk_core.results.estimate import Estimate
 from ljk_core.results.finding import KINDS, Finding, Kind
 
@@ -104,6 +104,9 @@ class _Trial:
         # The method is out of reach, as after unpickling, so a standard one shows the move.
         return self.fit.d + self.rough_d(removed) - self.rough_d(0.0)
 
+    def advice(self, kind: str, terms: list[Term]) -> str:
+        return advice_on_term(kind, terms, self.fit, self.estimator)
+
     def rough_d(self, removed: Array | float) -> float:
         values = self.seen.values - removed
         values = values[~np.isnan(values)]
@@ -124,10 +127,9 @@ def _on_terms(trial: _Trial, allowed: set[str]) -> list[Finding]:
         return []
     seen = _described(trial, found.terms, parts)
     without = "Without that" if len(seen) == 1 else "With all that was found taken out"
+    move = _move(without, trial.fit.d, trial.d)
     return [
-        Finding(
-            kind, f"The series has {text}. {_move(without, trial.fit.d, trial.d)} {advice(kind)}"
-        )
+        Finding(kind, f"The series has {text}. {move} {trial.advice(kind, found.terms)}")
         for kind, text in seen.items()
     ]
 
@@ -147,7 +149,8 @@ def _on_doubtful_terms(trial: _Trial, allowed: set[str]) -> list[Finding]:
         return []
     (text,) = _described(trial, found.suspected, [kind]).values()
     seen = f"The series may have {text}, which the data cannot tell from memory."
-    return [Finding(kind, f"{seen} {_move('Without that', trial.fit.d, d)} {advice(kind)}".strip())]
+    remedy = trial.advice(kind, found.suspected)
+    return [Finding(kind, f"{seen} {_move('Without that', trial.fit.d, d)} {remedy}".strip())]
 
 
 def _described(trial: _Trial, terms: list[Term], kinds: Container[str]) -> dict[Any, str]:
@@ -173,7 +176,8 @@ def _on_short_run(trial: _Trial, allowed: set[str]) -> list[Finding]:
     without = "With that filtered out" + (
         " of the adjusted series" if np.any(trial.removed) else ""
     )
-    return [Finding(kind, f"{seen} {_move(without, trial.d, d)} {advice(kind)}".strip())]
+    remedy = other_method(trial.fit, "Use", kind)
+    return [Finding(kind, f"{seen} {_move(without, trial.d, d)} {remedy}".strip())]
 
 
 def _on_residuals(trial: _Trial, model: ArfimaFit) -> list[Finding]:
@@ -181,12 +185,15 @@ def _on_residuals(trial: _Trial, model: ArfimaFit) -> list[Finding]:
     if not test.p_value < _WHITENESS_LEVEL:
         return []
     p = "p < 0.001" if test.p_value < 0.001 else f"p = {test.p_value:.3f}"
-    order = fit.options.get("order")
     message = (
         f"The residuals are still correlated (Ljung-Box, {test.lags} lags, {p}), so "
-        f"{f'order {tuple(order)}' if order else 'the model'} has not whitened them. d takes up "
-        "what the model leaves out, so it may be off by far more than its standard error."
+        f"order {model.order} has not whitened them."
     )
+    if "d" in model.estimated:
+        message += (
+            " d takes up what the model leaves out, so it may be off by far more than its "
+            "standard error."
+        )
     short_run = trial.seen.short_run
     if (
         short_run is not None
@@ -194,22 +201,10 @@ def _on_residuals(trial: _Trial, model: ArfimaFit) -> list[Finding]:
         and abs(short_run.d - fit.d) > trial.notable
     ):
         message += f" With the short run modelled otherwise, it is about {short_run.d:.2f}."
-    larger = f'Try a larger order, or estimate(y, "{fit.method}", order="auto").'
-    return [Finding("residuals", f"{message} {larger} {advice('short_memory', 'Or use')}".strip())]
+    return [Finding("residuals", f"{message} {advice_on_residuals(fit)}")]
 
 
 def _move(without: str, before: float, after: float) -> str:
     if math.isnan(after):
         return f"{without}, nothing random is left, so d = {before:.2f} says nothing of memory."
     return f"{without}, this method gives d = {after:.2f} instead of {before:.2f}."
-
-
-def advice(kind: str, verb: str = "Use") -> str:
-    """The registered method that allows for this and for most else."""
-    able = [each for each in registry().estimators() if kind in each.allows_for]
-    best = max(able, key=lambda each: len(each.allows_for), default=None)
-    ways = [f'{verb} estimate(y, "{best.name}")'] if best else []
-    if kind not in ("short_memory", "noise"):
-        ways.append("estimate on adjust(y).series")
-    text = ", or ".join(ways)
-    return text and f"{text[0].upper()}{text[1:]}."

@@ -12,11 +12,14 @@ from ljk_core.cli.options import method_options
 from ljk_core.cli.plotting import plot_option, save_plot
 from ljk_core.cli.shell import chatter_to_stderr, json_flag, print_json
 from ljk_core.cli.source import regression_source
+from ljk_core.cli.tables import echo_findings
 from ljk_core.data.series import TimeSeries
 from ljk_core.errors import InputError
 from ljk_core.estimation import estimate_with
 from ljk_core.numerics.model.forecasts import checked_horizon
 from ljk_core.plugins.calls import find_estimator
+from ljk_core.results.estimate import NoModelError
+from ljk_core.results.finding import for_command_line
 from ljk_core.results.text import format_table
 from ljk_core.wording import counted
 from ljk_core.writing import write_csv
@@ -68,7 +71,11 @@ def forecast(
         options, future = {**options, "exog": exog}, _coming_rows(future, steps, series)
     with chatter_to_stderr():
         fit = estimate_with(series, method, options)
-        table = fit.forecast(steps, level, future)
+        try:
+            table = fit.forecast(steps, level, future)
+        except NoModelError as error:
+            raise InputError(for_command_line(str(error))) from None
+        findings = fit.checks
 
     is_numbered = table.index.dtype.kind in "iuf"
     flat = table.set_axis(table.index if is_numbered else table.index.astype(str))
@@ -80,7 +87,9 @@ def forecast(
         named = fit._with(options={**fit.options, "exog": list(exog)}) if exog is not None else fit
         print_json({"fit": named.to_dict(), "level": level, "forecast": flat.to_dict("records")})
     else:
-        click.echo(fit._with(notes=[]).summary(level))
+        click.echo(fit._with(notes=[]).summary(level, checks=False))
+        # The other methods that they name fit no model.
+        echo_findings(map(str, findings), "ljk estimate")
         click.echo(f"\nForecasts, with {100 * level:g}% bands\n")
         click.echo(format_table(flat.to_dict("list"), indent=2))
 

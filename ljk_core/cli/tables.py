@@ -93,6 +93,6 @@ def echo_checked_table(columns: dict[str, list[Any]]) -> None:
     echo_findings(f"Checks on {label}: {text.partition(': ')[2]}" for label, text in found[:1])
 
 
-def echo_findings(texts: Iterable[str]) -> None:
-    if paragraphs := [wrap(for_command_line(each)) for each in texts]:
+def echo_findings(texts: Iterable[str], command: str = "") -> None:
+    if paragraphs := [wrap(for_command_line(each, command)) for each in texts]:
         click.echo("\n".join(["", *paragraphs]))

@@ -8,7 +8,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from ljk_core.arguments import too_short
-from ljk_core.checks.findings import advice
+from ljk_core.checks.advice import advice
 from ljk_core.data.series import TimeSeries
 from ljk_core.data.sources import complete_series
 from ljk_core.diagnostics.bandwidths import DEFAULT_METHOD, Path, bandwidth_path

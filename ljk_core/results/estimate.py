@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, is_dataclass
@@ -170,6 +171,10 @@ class Estimate:
         return other
 
     def _check_later(self, series: TimeSeries, estimator: Estimator) -> None:
+        if self.fitted_model is not None:
+            # The checks fit the model again, by when the user may have overwritten its regressors.
+            arrays = {name: each for name, each in self.options.items() if hasattr(each, "shape")}
+            self.options.update(copy.deepcopy(arrays))
         vars(self)["_checks"] = _Checks(series, estimator)
 
     def _model(self, wanted: str) -> ArfimaFit:

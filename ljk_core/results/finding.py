@@ -34,12 +34,17 @@ def as_text(findings: Iterable[Finding]) -> str:
     return kinds and f"{kinds}: {' '.join(each.message for each in findings)}"
 
 
-def for_command_line(text: str) -> str:
-    """The calls that a message suggests, as flags."""
+def for_command_line(text: str, command: str = "") -> str:
+    """The calls that a message suggests, as flags; of `command`, if this one cannot take them."""
 
     def flags(call: re.Match[str]) -> str:
         options = re.findall(r', (\w+)="?([^",]+)"?', call[2])
-        return " ".join([f"--method {call[1]}", *(f"-o {name}={value}" for name, value in options)])
+        method = f"{command} --method {call[1]}".lstrip()
+        return " ".join([method, *(f"-o {name}={value}" for name, value in options)])
 
+    def option(found: re.Match[str]) -> str:
+        return "-o " + re.sub(r'[" ()]', "", found[0])
+
+    text = re.sub(r"""(?:(?<=with )|(?<=or ))[a-z]+=(?:"\w+"|\([\d., ]+\)|\d)""", option, text)
     text = re.sub(r'estimate\(y, "([\w.]+)"((?:, \w+=[^,()]+)*)\)', flags, text)
     return text.replace("estimate on adjust(y).series", "add --transform adjust")

@@ -127,3 +127,35 @@ def test_the_commands_show_them_with_flags_for_remedies(command):
 def test_a_series_that_is_all_trend():
     (finding,) = ljk.estimate(np.arange(200.0), "lpr").checks
     assert finding.kind == "trend"
+
+
+@pytest.mark.parametrize(
+    ("kind", "y", "change"),
+    [
+        ("trend", TROUBLED["trend"], {"trend": "linear"}),
+        ("season", CLEAN + 2 * np.sin(np.pi * T / 6), {"season": 12}),
+    ],
+)
+def test_following_the_advice_to_a_model_clears_its_checks(kind, y, change):
+    x = np.random.default_rng(0).normal(size=T.size)
+    message = ljk.estimate(y + x, "reml", exog=x).checks[0].message
+    assert f"Fit it again with {kind}={json.dumps(change[kind])}." in message
+    assert "less the regressors' effect" in message
+    assert ljk.estimate(y + x, "reml", exog=x, **change).checks == []
+
+
+def test_advice_on_residuals_suits_what_was_estimated():
+    def message(**options):
+        checks = ljk.estimate(ljk.load_example("elnino"), "reml", **options).checks
+        return next(each.message for each in checks if each.kind == "residuals")
+
+    assert 'order="auto"' in message()
+    assert "auto" not in message(order="auto")
+    assert "standard error" not in message(d=0.3)
+
+
+def test_overwriting_the_regressors_does_not_change_them():
+    x = np.random.default_rng(0).normal(size=T.size)
+    fit, twin = (ljk.estimate(TROUBLED["shift"] + 5 * x, "reml", exog=each) for each in (x, +x))
+    x[:] = T
+    assert fit.checks == twin.checks != []

@@ -85,3 +85,15 @@ def test_mistakes(folder, arguments, message):
     result = run("past.csv", *arguments)
     assert (result.exit_code, result.stdout) == (2, "")
     assert message in result.stderr
+
+
+def test_checks_are_those_of_the_fit_and_their_advice_is_in_flags(folder):
+    seasonal = Y + 3 * np.sin(np.arange(120) * np.pi / 6)
+    pd.concat([seasonal, X], axis=1, sort=True).to_csv("all.csv")
+    expected = ljk.estimate(seasonal, "reml", order=(0, 0), exog=X).to_dict()["checks"]
+    flags = ("all.csv", "-o", "order=0,0", *REGRESSION)
+    assert json.loads(run(*flags).stdout)["fit"]["checks"] == expected
+    text = " ".join(run(*flags[:-1]).stdout.split())
+    assert "again with -o season=12. Or use ljk estimate --method robust" in text
+    assert "a larger order, or -o order=auto." in text
+    assert "--method reml -o order=auto" in run("--example", "nile", "--method", "lpr").output

@@ -109,8 +109,8 @@ def test_the_commands_take_a_file_with_absent_dates(flow, tmp_path):
     holed, path, out = flow.drop(flow.index[[40, 41]]), tmp_path / "in.csv", tmp_path / "out.csv"
     holed.to_csv(path)
     with pytest.warns(ljk.DataWarning):
-        expected = ljk.adjust(holed).series.reindex(flow.index)
+        expected = ljk.adjust(holed).series.reindex(flow.index[1:])
     assert CliRunner().invoke(main, ["adjust", str(path), "--out", str(out)]).exit_code == 0
     assert pd.read_csv(out).adjusted.to_numpy() == pytest.approx(expected.to_numpy(), nan_ok=True)
-    flags = "--missing keep --transform adjust --method reml".split()
+    flags = ["--missing", "keep", "--transform", "adjust", "--method", "reml"]
     assert CliRunner().invoke(main, ["estimate", str(path), *flags]).exit_code == 0
