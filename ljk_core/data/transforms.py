@@ -27,6 +27,7 @@ Transform = Literal[
 ]
 TRANSFORMS: tuple[str, ...] = get_args(Transform)
 _LATER = slice(1, None)
+_SAFE_ACROSS_ABSENT_DATES = ("log", "deseason", "adjust")
 
 
 def transform(y: Any, *transforms: Transform, period: Any = None) -> Any:
@@ -86,6 +87,11 @@ def apply_transforms(series: TimeSeries, names: Iterable[str], period: Any = Non
         if len(series) < 2 and name != "log":
             raise InputError(
                 f"The transform {name!r} needs at least 2 values, and the series has {len(series)}."
+            )
+        if name not in _SAFE_ACROSS_ABSENT_DATES and series.timeline._absent.any():
+            series = series.noting(
+                f"The transform {name!r} took the values on either side of absent dates as "
+                "neighbours. To keep those gaps, give the dates missing values first."
             )
         try:
             with np.errstate(over="raise"):

@@ -110,3 +110,11 @@ def test_fractional_diff_notes_a_mean_that_would_pass_for_memory():
             NOISE[0] + 100
         )
         np.testing.assert_allclose(ljk.fractional_diff(NOISE.cumsum(), 1), NOISE, atol=1e-11)
+
+
+def test_a_difference_across_absent_dates_is_noted_and_the_remedy_works():
+    months = pd.date_range("2000-01-01", periods=40, freq="MS")
+    holed = pd.Series(np.arange(40.0), months).drop(months[10:20])
+    with pytest.warns(ljk.DataWarning, match="either side of absent dates"):
+        assert ljk.transform(holed, "diff").max() == 11
+    assert ljk.transform(holed.reindex(months), "diff").max() == 1
