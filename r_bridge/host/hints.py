@@ -31,7 +31,7 @@ _START = re.compile(
     r"|(?P<toml>\{ [a-z_]+ = [^{}]* \})"
     r"|(?P<field>\bfit\.(?=[a-z]))"
     r"|(?P<option>(?<![\w.-])[a-z_]+=(?!=))"
-    r"|(?P<example>(?:\bsuch as|\bas in|, not|\breturned) (?=[\[({]|None\b|True\b|False\b))"
+    r"|(?P<example>(?:\bsuch as|\bas in|, not|\breturned|\d or) (?=[\[({]|None\b|True\b|False\b))"
     rf"|(?P<phrase>{'|'.join(map(re.escape, _PHRASES))})"
 )
 _VALUE_END = re.compile(r"""\)(?:\.[a-z_]+)?|[\]}'"]|\b(?:None|True|False)\b|\d(?![\de]|\.\d)""")

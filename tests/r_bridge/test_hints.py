@@ -12,6 +12,7 @@ from r_bridge.host.hints import in_r_syntax
         ("With alpha=0.65. And d=-1e-05, m=12", "With alpha = 0.65. And d = -1e-05, m = 12"),
         ("as in {'J 4': {'m': 4}}.", 'as in list("J 4" = list(m = 4)).'),
         ("such as [0.4], not None.", "such as c(0.4), not NULL."),
+        ("such as 12, 52.18 or (7, 365.25); not 1.", "such as 12, 52.18 or c(7, 365.25); not 1."),
         ("Or estimate on adjust(y).series.", "Or estimate on ljk_adjust(x)$series."),
         (
             "Text at index 0, 4. Give --period 12 (period=12).",
