@@ -10,6 +10,7 @@ for those who write plugins. The other sub-modules are internal.
 
 from __future__ import annotations
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -99,6 +100,10 @@ __all__ = [
     "run_study",
     "transform",
 ]
+
+# Pickles from release 0.1.0 look for their classes in these modules.
+sys.modules[f"{__name__}.result"] = sys.modules[Estimate.__module__]
+sys.modules[f"{__name__}.numerics.arfima"] = sys.modules[Arfima.__module__]
 
 # These bring in pandas, matplotlib or arch, so they load on first use.
 _LAZY = {

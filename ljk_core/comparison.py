@@ -15,12 +15,11 @@ from ljk_core.errors import (
     RangeWarning,
     category_of,
     quietly,
-    unknown_name,
     warn_all,
 )
 from ljk_core.estimation import estimate_quietly
 from ljk_core.plugins.calls import find_estimator
-from ljk_core.plugins.entries import declared_options
+from ljk_core.plugins.entries import declared_options, unknown_option
 from ljk_core.plugins.registry import registry
 from ljk_core.progress import progress
 from ljk_core.results.estimate import Estimate
@@ -134,7 +133,7 @@ def _plan(methods: Methods, shared: Mapping[str, Any]) -> dict[str, tuple[str, d
         plan[label] = method, chosen
     for name in shared:
         if name not in known:
-            raise unknown_name("option", name, known)
+            raise unknown_option("option", name, shared[name], known)
     return plan
 
 

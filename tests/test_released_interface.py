@@ -1,6 +1,7 @@
 """What release 0.1.0 offered is still there. Its record is never regenerated."""
 
 import json
+import pickle
 from functools import cache
 
 import pytest
@@ -48,3 +49,9 @@ def test_results_keep_their_values_keys_and_types(before):
     assert set(before["keys"]) <= set(now["keys"])
     assert set(before["option_keys"]) <= set(now["option_keys"])
     assert before["details"].items() <= now["details"].items()
+
+
+def test_an_estimate_pickled_by_the_release_loads():
+    fit = pickle.loads((DATA / "estimate_0.1.0.pickle").read_bytes())
+    assert "0.4515" in fit.summary()
+    assert fit.details["model"].d == pytest.approx(fit.d)

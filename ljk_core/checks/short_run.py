@@ -21,6 +21,7 @@ _POOLS = 64
 _DIFFERENCE_FROM = 0.6
 _NEWTON_STEPS, _MOST_ZOOMS = 3, 8
 _LARGEST = 0.97
+_SIGNAL_ORDINATES = 6
 
 
 @dataclass(frozen=True)
@@ -130,12 +131,15 @@ def _closing_in(likelihood: _Likelihood, family: _Family) -> ShortRun:
         grid = np.array([each.ravel() for each in axes])
         shapes = family.shape(*grid[:, :, None], likelihood.cosines)
         gains, d = likelihood.gains(shapes, grid[0] if family.kind == "noise" else None)
+        if family.kind == "noise":
+            # Memory that shows in only the lowest few ordinates could have any d.
+            gains[shapes[:, _SIGNAL_ORDINATES - 1] > 2] = -np.inf
         at, before = int(gains.argmax()), best
         best = ShortRun(
             family, tuple(grid[:, at].tolist()), float(d[at]), gains[at] - family.penalty
         )
-        is_hopeless = family.kind != "noise" and gains[at] < 0.2 * family.penalty
-        if is_hopeless or (before and np.ptp(np.sort(gains)[-5:]) < 0.2):
+        is_hopeless = gains[at] < (-1e9 if family.kind == "noise" else 0.2 * family.penalty)
+        if is_hopeless or (before and np.sort(gains)[-5] > gains[at] - 0.2):
             break
         reach = 1.5 * (high - low) / (family.points - 1)
         low, high = (

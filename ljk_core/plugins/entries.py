@@ -147,12 +147,16 @@ def refuse_unknown_options(estimator: Estimator, options: Mapping[str, Any]) -> 
     declared, takes_any = estimator._parameters
     for name in options:
         if name not in declared and not takes_any:
-            if name == "m" and "bandwidth" in declared:
-                raise InputError(
-                    f"{estimator.name} has no option 'm'. If you mean the number of frequencies, "
-                    f"as other packages do, write bandwidth={options[name]!r}."
-                )
-            raise unknown_name(f"{estimator.name} option", name, declared)
+            raise unknown_option(f"{estimator.name} option", name, options[name], declared)
+
+
+def unknown_option(kind: str, name: str, value: Any, known: Mapping[str, Any]) -> InputError:
+    if name == "m" and "bandwidth" in known:
+        return InputError(
+            f"Unknown {kind} 'm'. If you mean the number of frequencies, as other packages do, "
+            f"write bandwidth={value!r}."
+        )
+    return unknown_name(kind, name, known)
 
 
 def resolve_options(estimator: Estimator, options: Mapping[str, Any]) -> dict[str, Any]:

@@ -159,3 +159,8 @@ def test_overwriting_the_regressors_does_not_change_them():
     fit, twin = (ljk.estimate(TROUBLED["shift"] + 5 * x, "reml", exog=each) for each in (x, +x))
     x[:] = T
     assert fit.checks == twin.checks != []
+
+
+def test_one_slow_wave_is_not_taken_for_memory_under_noise():
+    y = ljk.Arfima().simulate(T.size, seed=5) + 0.5 * np.sin(2 * np.pi * T / T.size)
+    assert abs(fit_short_run(y, 0).d) < 1

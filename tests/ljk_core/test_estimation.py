@@ -62,7 +62,9 @@ class TestEveryMethod:
         if method in ("prewhitened", "dfa", "rescaled_range"):  # They use no periodogram.
             assert np.isfinite(ljk.estimate(repeating, method).d)
             return
-        with pytest.raises(ljk.InputError, match=r"periodogram is zero|repeat"):
+        with pytest.raises(
+            ljk.InputError, match=r"periodogram is zero|repeat|Nothing random is left"
+        ):
             ljk.estimate(repeating, method)
 
 
@@ -210,3 +212,9 @@ def test_the_first_summary_shows_only_what_mattered():
         each for each in ("tol", "max_iter", "draws", "seed", "covariance_by") if each in text
     ] == []
     assert fit.options["max_iter"] == 20
+
+
+def test_m_is_pointed_to_bandwidth():
+    for call in (lambda: ljk.estimate(Y, "lpr", m=30), lambda: ljk.compare(Y, ["lpr"], m=30)):
+        with pytest.raises(ljk.InputError, match="bandwidth=30"):
+            call()

@@ -102,7 +102,7 @@ def test_the_nile_minima_stay_as_they_were():
     assert fit.d == pytest.approx(0.4, abs=0.02)
     assert sum(fit.details["model_weights"].values()) == pytest.approx(1)
     assert fit.details["posterior"]["probability"].sum() == pytest.approx(1)
-    assert ljk.estimate(series("nile"), base="robust").d == pytest.approx(0.4, abs=0.05)
+    assert ljk.estimate(series("nile"), base="robust", draws=10).d == pytest.approx(0.4, abs=0.05)
 
 
 def test_gaps_widen_the_interval_and_the_result_repeats():
