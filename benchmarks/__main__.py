@@ -40,7 +40,7 @@ SECTIONS = (
 def main(sections: list[str]) -> None:
     warnings.simplefilter("ignore", ljk.LjkWarning)
     for name in sections or SECTIONS:
-        rows = import_module(f"benchmarks.{name}").measure()
+        rows = import_module(f"benchmarks.speed.{name}").measure()
         fill("benchmarks.md", **{name: table([_cells(row) for row in rows])})
         for row in rows:
             slower = "" if row.value <= row.limit else f"  OVER its aim of {row.limit:.3g}"

@@ -21,9 +21,9 @@ from ljk_core.estimation import estimate_quietly
 from ljk_core.plugins.calls import find_estimator
 from ljk_core.plugins.entries import declared_options, unknown_option
 from ljk_core.plugins.registry import registry
-from ljk_core.progress import progress
 from ljk_core.results.estimate import Estimate
 from ljk_core.results.finding import as_text
+from ljk_core.runtime.progress import progress
 
 if TYPE_CHECKING:
     import pandas as pd

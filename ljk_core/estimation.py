@@ -17,8 +17,8 @@ from ljk_core.numerics.model.simulation import batches
 from ljk_core.plugins.calls import RowError, find_estimator, run, run_rows
 from ljk_core.plugins.entries import Estimator, resolve_options
 from ljk_core.plugins.registry import registry
-from ljk_core.progress import counting
 from ljk_core.results.estimate import Estimate
+from ljk_core.runtime.progress import counting
 
 DEFAULT_METHOD = "jackknife"
 BATCH_VALUES = 2**17

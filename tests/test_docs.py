@@ -10,7 +10,7 @@ import sys
 import pytest
 
 import ljk_core
-from benchmarks.illustrations import tutorial_with_output
+from benchmarks.evidence.illustrations import tutorial_with_output
 from tests.support import ROOT, run_python
 
 PAGES = {page.name: page for page in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}

@@ -13,9 +13,9 @@ from ljk_core.adjustment.terms import Kind
 from ljk_core.adjustment.wording import describe, joined, term_rows
 from ljk_core.arguments import too_short
 from ljk_core.data.arrays import Array
+from ljk_core.data.dates.timeline import INSERTED
 from ljk_core.data.series import TimeSeries
 from ljk_core.data.sources import as_time_series, is_labelled
-from ljk_core.data.timeline import INSERTED
 from ljk_core.errors import warn_all
 from ljk_core.results.estimate import to_plain
 from ljk_core.results.html import html_report

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ljk_core.adjustment.terms import Kind, Term
-from ljk_core.data.timeline import Timeline
+from ljk_core.data.dates.timeline import Timeline
 from ljk_core.wording import listed
 
 _MOST_NAMED = 4

@@ -9,7 +9,7 @@ import numpy as np
 from ljk_core.adjustment.found import Found, find_terms
 from ljk_core.checks.short_run import ShortRun, fit_short_run
 from ljk_core.data.arrays import Array
-from ljk_core.data.timeline import Timeline
+from ljk_core.data.dates.timeline import Timeline
 from ljk_core.errors import InputError
 
 

@@ -13,7 +13,7 @@ from ljk_core.cli.plotting import plot_option, save_plot
 from ljk_core.cli.shell import json_flag, print_json
 from ljk_core.cli.source import series_source
 from ljk_core.data.series import TimeSeries
-from ljk_core.writing import write_csv
+from ljk_core.runtime.writing import write_csv
 
 
 def _keeping_gaps(command: Callable[..., None]) -> Callable[..., None]:

@@ -7,9 +7,8 @@ from typing import Any
 
 import click
 
-import ljk_core as ljk
 from ljk_core.cli.options import method_option, method_options
-from ljk_core.cli.plotting import plot_option, save_plot
+from ljk_core.cli.plotting import plot_option, save_plot, series_plots
 from ljk_core.cli.shell import chatter_to_stderr, json_flag, print_json
 from ljk_core.cli.source import Several, each_source, series_source
 from ljk_core.cli.tables import (
@@ -58,7 +57,7 @@ def estimate(
         with chatter_to_stderr():
             table = each_table(series, method, options, jobs=jobs, checks=checks)
         show_table(table, "series", out, as_json)
-        save_plot(plot, source_name, lambda ax: ljk.plot_comparison(table, ax))
+        save_plot(plot, source_name, lambda ax: series_plots().plot_comparison(table, ax))
         return
     if (checks, jobs, out) != (None, None, None):
         raise click.UsageError("--checks, --jobs and --out are for --each.")
@@ -70,7 +69,7 @@ def estimate(
     else:
         click.echo(fit._with(notes=[]).summary(checks=False))
         echo_findings(map(str, findings))
-    save_plot(plot, source_name, lambda ax: ljk.plot_periodogram(series, fit, ax))
+    save_plot(plot, source_name, lambda ax: series_plots().plot_periodogram(series, fit, ax))
 
 
 @click.command()
@@ -98,7 +97,9 @@ def compare(
     else:
         columns = {key: [row[key] for row in rows] for key in rows[0] if key != "notes"}
         echo_checked_table(columns)
-    save_plot(plot, source_name, lambda ax: ljk.plot_comparison(comparison_table(rows), ax))
+    save_plot(
+        plot, source_name, lambda ax: series_plots().plot_comparison(comparison_table(rows), ax)
+    )
 
 
 @click.command()
@@ -121,16 +122,18 @@ def diagnose(
     plot: Path | None,
 ) -> None:
     """Check for what would mislead an estimate of d."""
+    from ljk_core.diagnostics import report
+
     for name in options:
         if name not in ("alpha", "bandwidth"):
             raise unknown_name("diagnose option", name, ("alpha", "bandwidth"))
     warn_all(series.complete().notes)
     # The report holds its own notes.
     with chatter_to_stderr(), quietly():
-        diagnosis = ljk.diagnose(series, method, **options)
+        diagnosis = report.diagnose(series, method, **options)
     if as_json:
         warn_all(diagnosis.notes)
         print_json(diagnosis.to_dict())
     else:
         click.echo(diagnosis._report(for_command_line))
-    save_plot(plot, source_name, lambda ax: ljk.plot_bandwidths(series, method, ax))
+    save_plot(plot, source_name, lambda ax: series_plots().plot_bandwidths(series, method, ax))

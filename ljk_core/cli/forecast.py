@@ -21,8 +21,8 @@ from ljk_core.plugins.calls import find_estimator
 from ljk_core.results.estimate import NoModelError
 from ljk_core.results.finding import for_command_line
 from ljk_core.results.text import format_table
+from ljk_core.runtime.writing import write_csv
 from ljk_core.wording import counted
-from ljk_core.writing import write_csv
 
 if TYPE_CHECKING:
     import pandas as pd

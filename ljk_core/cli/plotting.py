@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import click
 
 from ljk_core.cli.shell import chatter_to_stderr
 from ljk_core.errors import InputError, quietly
-from ljk_core.writing import whole_file
+from ljk_core.runtime.writing import whole_file
 
 plot_option = click.option(
     "--plot",
@@ -18,6 +20,11 @@ plot_option = click.option(
     metavar="PNG",
     help="Save a plot; .pdf and .svg work too.",
 )
+
+
+def series_plots() -> ModuleType:
+    """Loaded only when a plot is drawn, because matplotlib is slow to import."""
+    return import_module("ljk_core.plots.series")
 
 
 def save_plot(path: Path | None, title: str, draw: Callable[[Any], object]) -> None:

@@ -13,8 +13,8 @@ from ljk_core.cli.options import parse_value
 from ljk_core.cli.shell import chatter_to_stderr, json_flag, print_json
 from ljk_core.numerics.model.arfima import Arfima
 from ljk_core.numerics.model.simulation import batches
-from ljk_core.progress import counting, showing
-from ljk_core.writing import whole_file
+from ljk_core.runtime.progress import counting, showing
+from ljk_core.runtime.writing import whole_file
 
 
 @click.command()

@@ -8,15 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-import ljk_core as ljk
 from ljk_core.cli.options import method_option, method_options
-from ljk_core.cli.plotting import plot_option, save_plot
+from ljk_core.cli.plotting import plot_option, save_plot, series_plots
 from ljk_core.cli.shell import chatter_to_stderr, json_flag, print_json
 from ljk_core.cli.source import series_source
 from ljk_core.data.series import TimeSeries
 from ljk_core.results.finding import for_command_line
 from ljk_core.results.text import format_table, wrap
-from ljk_core.writing import write_csv
+from ljk_core.runtime.writing import write_csv
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -62,7 +61,11 @@ def rolling(
     with chatter_to_stderr():
         table = rolling_table(series, window, method, options, step=step, jobs=jobs)
     show_table(table, "end", out, as_json)
-    save_plot(plot, f"{source_name}, windows of {window}", lambda ax: ljk.plot_rolling(table, ax))
+    save_plot(
+        plot,
+        f"{source_name}, windows of {window}",
+        lambda ax: series_plots().plot_rolling(table, ax),
+    )
 
 
 def show_table(table: pd.DataFrame, heading: str, out: Path | None, as_json: bool) -> None:

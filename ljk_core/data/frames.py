@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from ljk_core.data.times import DATE_PARTS, dates_from_parts, is_time_name, times_of
+from ljk_core.data.dates.times import DATE_PARTS, dates_from_parts, is_time_name, times_of
 from ljk_core.errors import InputError
 from ljk_core.wording import listed
 

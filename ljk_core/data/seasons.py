@@ -9,7 +9,7 @@ import scipy.fft
 
 from ljk_core.arguments import as_number
 from ljk_core.data.arrays import Array, standardize
-from ljk_core.data.calendar import Cycle
+from ljk_core.data.dates.calendar import Cycle
 from ljk_core.data.series import TimeSeries
 from ljk_core.errors import InputError
 from ljk_core.wording import remedy

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ljk_core.data.arrays import Array, check_length, refusal
-from ljk_core.data.ordering import describe_gaps, time_order
-from ljk_core.data.timeline import Timeline
+from ljk_core.data.dates.ordering import describe_gaps, time_order
+from ljk_core.data.dates.timeline import Timeline
 from ljk_core.errors import DataWarning, InputError, Note
 from ljk_core.limits import MAX_MAGNITUDE
 from ljk_core.wording import counted

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ljk_core.data.arrays import as_vector
+from ljk_core.data.dates.timeline import Timeline, timeline_of
 from ljk_core.data.series import TimeSeries, checked_series
-from ljk_core.data.timeline import Timeline, timeline_of
 from ljk_core.errors import warn_all
 
 _LIBRARIES = ("pandas", "polars", "xarray")

@@ -27,7 +27,7 @@ def time_axis(ax: Axes, index: pd.Index) -> Any:
     """An index as x values: dates, numbers, or else positions. Dates get short labels."""
     from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
-    from ljk_core.data.times import times_of
+    from ljk_core.data.dates.times import times_of
 
     if index.dtype.kind in "iuf":
         return index.to_numpy(dtype=float)

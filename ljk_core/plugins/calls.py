@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 
 from ljk_core.data.arrays import Array
-from ljk_core.data.timeline import Timeline
+from ljk_core.data.dates.timeline import Timeline
 from ljk_core.errors import InputError, LjkError, quietly
 from ljk_core.plugins.entries import Estimator, Scheme, WeightSolver, resolve_options
 from ljk_core.plugins.registry import registry
 from ljk_core.plugins.weight_problem import WeightProblem
-from ljk_core.progress import progress
 from ljk_core.results.batch import Batch
 from ljk_core.results.estimate import Estimate
+from ljk_core.runtime.progress import progress
 
 # dict first, because the abstract class is slow to test for.
 _MAPPING = (dict, Mapping)

@@ -11,7 +11,7 @@ import numpy as np
 
 from ljk_core.arguments import as_number
 from ljk_core.data.arrays import Array
-from ljk_core.data.timeline import INSERTED, Timeline
+from ljk_core.data.dates.timeline import INSERTED, Timeline
 from ljk_core.errors import InputError
 from ljk_core.numerics.likelihood.exact import Likelihood
 from ljk_core.numerics.likelihood.prediction import Predictor

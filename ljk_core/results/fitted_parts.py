@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import chdtrc
 
 from ljk_core.data.arrays import Array
-from ljk_core.data.timeline import Timeline, timeline_of
+from ljk_core.data.dates.timeline import Timeline, timeline_of
 from ljk_core.errors import InputError, in_context
 from ljk_core.numerics.likelihood.terms import require_finite
 from ljk_core.wording import counted, listed

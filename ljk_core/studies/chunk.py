@@ -15,8 +15,8 @@ from ljk_core.errors import LjkError, quietly
 from ljk_core.numerics.model.simulation import batches
 from ljk_core.plugins.calls import find_estimator, run, run_vectorized
 from ljk_core.plugins.entries import Estimator, declared_options
-from ljk_core.progress import progress
 from ljk_core.results.batch import Batch
+from ljk_core.runtime.progress import progress
 from ljk_core.studies.design import Design
 from ljk_core.studies.faults import is_machine_fault, running
 from ljk_core.studies.spec import Contender

@@ -18,8 +18,8 @@ from typing import TYPE_CHECKING, Any
 
 import ljk_core
 from ljk_core.errors import InputError, LjkError, warn_all
-from ljk_core.parallel import gather, in_worker, while_running
 from ljk_core.plugins.shipping import Outfit, WorkerError
+from ljk_core.runtime.parallel import gather, in_worker, while_running
 from ljk_core.studies.chunk import Tally, Task
 
 if TYPE_CHECKING:

@@ -14,11 +14,11 @@ import filelock
 
 import ljk_core
 from ljk_core.errors import InputError, LjkError
+from ljk_core.runtime.writing import whole_file
 from ljk_core.studies.chunk import Tally, Task
 from ljk_core.studies.design import fingerprint
 from ljk_core.studies.faults import blames_the_machine
 from ljk_core.studies.spec import Spec
-from ljk_core.writing import whole_file
 
 FORMAT_VERSION = 1
 REPORTS = ("summary.csv", "failures.csv", "summary.md", "summary.tex", "summary.png")

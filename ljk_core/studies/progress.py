@@ -10,7 +10,7 @@ from datetime import timedelta
 
 from rich.console import Console
 
-from ljk_core.progress import SECONDS_BEFORE_SHOWING, counting, showing
+from ljk_core.runtime.progress import SECONDS_BEFORE_SHOWING, counting, showing
 
 _SECONDS_BETWEEN_LINES = 10
 

@@ -12,9 +12,9 @@ import numpy as np
 import pandas as pd
 
 from ljk_core.data.arrays import Array, usable_rows
+from ljk_core.data.dates.timeline import Timeline, timeline_of
 from ljk_core.data.series import TimeSeries, checked_series
 from ljk_core.data.sources import as_time_series
-from ljk_core.data.timeline import Timeline, timeline_of
 from ljk_core.errors import InputError, warn_all
 from ljk_core.estimation import DEFAULT_METHOD, Method, prepared
 from ljk_core.plugins.calls import find_estimator

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from ljk_core.data.arrays import as_doubles
+from ljk_core.data.dates.times import times_of
 from ljk_core.data.frames import as_pandas, with_time_index
-from ljk_core.data.times import times_of
 from ljk_core.errors import InputError, unknown_name
 from ljk_core.wording import listed
 

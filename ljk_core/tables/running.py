@@ -10,10 +10,10 @@ from contextlib import closing
 import numpy as np
 
 from ljk_core.errors import InputError, warn_all
-from ljk_core.parallel import as_jobs, in_processes
 from ljk_core.plugins.calls import find_estimator
 from ljk_core.plugins.shipping import Outfit, entries_named, pickled, why_serial
-from ljk_core.progress import counting, tick
+from ljk_core.runtime.parallel import as_jobs, in_processes
+from ljk_core.runtime.progress import counting, tick
 from ljk_core.tables.ledger import Ledger
 from ljk_core.tables.work import Part, Work
 

@@ -10,18 +10,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ljk_core.data.arrays import Array
+from ljk_core.data.dates.timeline import Timeline
 from ljk_core.data.series import TimeSeries
-from ljk_core.data.timeline import Timeline
 from ljk_core.errors import LjkError, RangeWarning, category_of, quietly
 from ljk_core.estimation import BATCH_VALUES, Method, estimate_prepared, range_note
 from ljk_core.numerics.model.simulation import batches
-from ljk_core.parallel import doing
 from ljk_core.plugins.calls import find_estimator, run, run_vectorized
 from ljk_core.plugins.entries import resolve_options
 from ljk_core.plugins.shipping import WorkerError
-from ljk_core.progress import progress
 from ljk_core.results.batch import Batch
 from ljk_core.results.finding import as_text
+from ljk_core.runtime.parallel import doing
+from ljk_core.runtime.progress import progress
 from ljk_core.tables.ledger import Ledger
 
 # Small enough to share slow work evenly among processes, and to show its progress.

@@ -21,7 +21,7 @@ from ljk_core.arguments import (
     too_short,
 )
 from ljk_core.data.arrays import Array, standardize
-from ljk_core.data.timeline import Timeline
+from ljk_core.data.dates.timeline import Timeline
 from ljk_core.errors import Note, in_context, with_prefix
 from ljk_core.numerics.likelihood.whittle import Spectrum
 from ljk_core.numerics.model.arfima import as_model
@@ -34,9 +34,9 @@ from ljk_core.numerics.spectrum.periodogram import (
     periodogram,
     regression_coefficients,
 )
-from ljk_core.progress import progress
 from ljk_core.results.batch import Batch
 from ljk_core.results.fitted import ArfimaFit
+from ljk_core.runtime.progress import progress
 from ljk_core.toolkit.adjusting import Adjustments, adjustments
 from ljk_core.toolkit.filters import arma_residuals
 from ljk_core.toolkit.likelihoods import check_order, fit_arfima, fit_arma

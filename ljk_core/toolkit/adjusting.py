@@ -8,7 +8,7 @@ import numpy as np
 
 from ljk_core.arguments import too_short
 from ljk_core.data.arrays import Array
-from ljk_core.data.timeline import Timeline
+from ljk_core.data.dates.timeline import Timeline
 
 if TYPE_CHECKING:
     from ljk_core.adjustment.versions import Version

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from ljk_core.arguments import as_choice, as_number
 from ljk_core.data.arrays import Array, as_vector
-from ljk_core.data.timeline import Timeline
+from ljk_core.data.dates.timeline import Timeline
 from ljk_core.errors import InputError
 from ljk_core.numerics.likelihood.parameters import Parameters
 from ljk_core.numerics.likelihood.regression import Regression

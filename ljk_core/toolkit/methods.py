@@ -109,7 +109,7 @@ class Method:
             return self.estimate_rows(make(), what)
 
         if n >= _SHORTEST_IN_THREADS and self._may_use_threads():
-            from ljk_core.threads import free_cores, in_threads
+            from ljk_core.runtime.threads import free_cores, in_threads
 
             if (threads := min(free_cores(), _VALUES_IN_THREADS // n)) > 1:
                 return in_threads((partial(estimated, make) for make in makers), threads)

@@ -161,6 +161,7 @@ def test_overwriting_the_regressors_does_not_change_them():
     assert fit.checks == twin.checks != []
 
 
-def test_one_slow_wave_is_not_taken_for_memory_under_noise():
-    y = ljk.Arfima().simulate(T.size, seed=5) + 0.5 * np.sin(2 * np.pi * T / T.size)
-    assert abs(fit_short_run(y, 0).d) < 1
+def test_memory_under_noise_must_outweigh_it_at_several_ordinates():
+    # By chance, this series has a burst of power at its two or three lowest frequencies.
+    d, log_noise = fit_short_run(ljk.Arfima(0.2).simulate(300, seed=5), 0.2).parameters
+    assert (2 * np.sin(6 * np.pi / 300)) ** (-2 * d) >= np.exp(log_noise)

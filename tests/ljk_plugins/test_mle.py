@@ -3,8 +3,8 @@ import pytest
 from statsmodels.tools.numdiff import approx_hess
 
 import ljk_core as ljk
-from ljk_core import progress
 from ljk_core.numerics.search import newton
+from ljk_core.runtime import progress
 from tests.support import REFERENCE, dense_loglik, series
 
 Y = series("ar_pos")

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 import ljk_core as ljk
-from ljk_core import progress
-from ljk_core.parallel import in_processes
 from ljk_core.plugins.shipping import Outfit
-from ljk_core.threads import free_cores
+from ljk_core.runtime import progress
+from ljk_core.runtime.parallel import in_processes
+from ljk_core.runtime.threads import free_cores
 from tests.support import series
 
 LONG = series("campito")

@@ -128,7 +128,8 @@ def test_long_work_shows_progress_and_workers_give_the_same_rows(rscript):
         library(ljk)
         y <- ljk_example()
         cat(identical(ljk_rolling(y, 600, "lpr", jobs = 2), ljk_rolling(y, 600, "lpr")))
-        reticulate::py_run_string("import ljk_core.progress as p; p.SECONDS_BEFORE_SHOWING = 0")
+        reticulate::py_run_string("import ljk_core.runtime.progress as p")
+        reticulate::py_run_string("p.SECONDS_BEFORE_SHOWING = 0")
         for (wanted in c(FALSE, TRUE)) {
           options(ljk.progress = wanted)
           shown <- reticulate::py_capture_output(table <- ljk_rolling(y, 600, "lpr"))

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ljk_core.data.times import is_time_name
+from ljk_core.data.dates.times import is_time_name
 from ljk_core.files.cells.dates import best_dates, is_clock, plain_iso_dates, times_of_day
 from ljk_core.files.columns import calendars, names, patterns
 from ljk_core.files.columns.parts import date_parts

@@ -9,7 +9,7 @@ import warnings
 
 import pandas as pd
 
-from ljk_core import limits
+import ljk_core.limits as limits
 from ljk_core.errors import InputError
 from ljk_core.files.content.loading import Content
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
 
-from ljk_core import limits
+import ljk_core.limits as limits
 from ljk_core.errors import InputError
 
 Source = str | os.PathLike[str] | IO[str] | IO[bytes]

@@ -12,7 +12,7 @@ from collections.abc import Callable
 from typing import IO, Any
 from zipfile import BadZipFile, ZipFile
 
-from ljk_core import limits
+import ljk_core.limits as limits
 from ljk_core.errors import InputError
 from ljk_core.files.choosing import position_of
 from ljk_core.files.content.loading import Content, chunks_within_limit

@@ -6,8 +6,8 @@ import dataclasses
 
 import numpy as np
 
+from ljk_core.data.dates.timeline import Timeline, timeline_of
 from ljk_core.data.series import TimeSeries, checked_series
-from ljk_core.data.timeline import Timeline, timeline_of
 from ljk_core.errors import InputError
 from ljk_core.files.handover.checks import check_cells, flag_notes
 from ljk_core.files.handover.codes import code_notes

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ljk_core import limits
+import ljk_core.limits as limits
 from ljk_core.errors import InputError
 from ljk_core.files.cells.kinds import COMMENT_MARKS, MISSING_MARKS, Kind, plain, without_flag
 from ljk_core.files.cells.numbers import parse_numbers, proven_decimal

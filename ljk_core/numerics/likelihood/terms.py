@@ -13,7 +13,7 @@ import numpy as np
 
 from ljk_core.arguments import as_choice, as_number
 from ljk_core.data.arrays import Array
-from ljk_core.data.timeline import Timeline
+from ljk_core.data.dates.timeline import Timeline
 from ljk_core.errors import InputError
 from ljk_core.limits import MAX_MAGNITUDE
 from ljk_core.wording import counted, listed

@@ -15,7 +15,7 @@ from ljk_core.data.arrays import Array
 from ljk_core.numerics.model.autocovariance import autocovariance, cross_covariance
 from ljk_core.numerics.model.filters import ar_polynomial, lag_filter, ma_polynomial
 from ljk_core.numerics.model.fractional_noise import NoiseFactor
-from ljk_core.progress import progress
+from ljk_core.runtime.progress import progress
 
 _BLOCK = 64
 # A prediction variance below this share of the variance has fewer than two digits left.

@@ -20,7 +20,7 @@ from ljk_core.numerics.model.filters import (
     ma_polynomial,
 )
 from ljk_core.numerics.model.fractional_noise import NoiseFactor
-from ljk_core.progress import progress
+from ljk_core.runtime.progress import progress
 
 Lags = tuple[float, ...]
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 import numpy as np
 
 from ljk_core.data.arrays import Array
-from ljk_core.data.timeline import Timeline
+from ljk_core.data.dates.timeline import Timeline
 from ljk_core.numerics.likelihood.exact import Likelihood
 from ljk_core.numerics.likelihood.parameters import Parameters, coordinates_of
 from ljk_core.numerics.likelihood.regression import Regression

@@ -10,7 +10,7 @@ from ljk_core.errors import InputError
 from ljk_core.numerics.likelihood.parameters import Parameters
 from ljk_core.numerics.search.exact_fit import ExactSearch
 from ljk_core.numerics.search.whittle_fit import WhittleSearch
-from ljk_core.progress import progress
+from ljk_core.runtime.progress import progress
 
 LARGEST_AUTO_ORDER = 2
 

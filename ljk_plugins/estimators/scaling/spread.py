@@ -1,7 +1,8 @@
 """Standard errors from simulated fractional noise.
 
-Those for each method's defaults are read from spreads.json, which `python -m benchmarks.spreads`
-writes. Other windows and options are simulated when they are first used.
+Those for each method's defaults are read from spreads.json, which
+`python -m benchmarks.evidence.spreads` writes. Other windows and options are simulated
+when they are first used.
 """
 
 from __future__ import annotations

@@ -9,11 +9,12 @@ import pytest
 from click.testing import CliRunner
 
 import ljk_core as ljk
-from ljk_core import progress, toolkit
+from ljk_core import toolkit
 from ljk_core.cli.main import main
 from ljk_core.errors import quietly
+from ljk_core.runtime import progress
+from ljk_core.runtime.writing import whole_file, write_csv
 from ljk_core.testing import check_estimator
-from ljk_core.writing import whole_file, write_csv
 from tests.support import ROOT, plain_periodogram, run_python, series
 
 Y = series("fi_pos")

@@ -7,10 +7,10 @@ from dataclasses import replace
 import pytest
 
 import ljk_core as ljk
+from ljk_core.runtime.writing import whole_file
 from ljk_core.studies.chunk import Task
 from ljk_core.studies.folder import Folder, open_folder
 from ljk_core.studies.parsing import parse_spec
-from ljk_core.writing import whole_file
 from tests.support import DATA
 
 SPEC = {"replications": 30, "design": {"d": 0.2, "n": 64}, "estimator": {"method": "lpr"}}

@@ -10,8 +10,8 @@ import psutil
 import pytest
 
 import ljk_core as ljk
-from ljk_core.parallel import in_processes
 from ljk_core.plugins.shipping import Outfit
+from ljk_core.runtime.parallel import in_processes
 from tests.ljk_core.studies.support import (
     chunks,
     crashing_spec,

@@ -13,7 +13,7 @@ from ljk_core.data.arrays import Array
 
 _LONG = """
 import ljk_core as ljk
-from benchmarks.robust import troubled
+from benchmarks.speed.robust import troubled
 ljk.estimate(troubled(10**6, 0), "robust")
 """
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ljk_core.data.arrays import Array
-from ljk_core.data.calendar import Calendar, Cycle, find_calendar
+from ljk_core.data.dates.calendar import Calendar, Cycle, find_calendar
 from ljk_core.errors import InputError
 from ljk_core.limits import MAX_LENGTH
 from ljk_core.wording import listed, on_lines
@@ -17,7 +17,7 @@ from ljk_core.wording import listed, on_lines
 if TYPE_CHECKING:
     import pandas as pd
 
-    from ljk_core.data.times import Times
+    from ljk_core.data.dates.times import Times
 
 INSERTED = -1
 _STATE = ("index", "_times", "_source", "_source_length", "_rows", "_gaps_closed", "_is_window")
@@ -105,7 +105,7 @@ class Timeline:
         They are matched by index where both sides have one, and otherwise by their position in
         the input. Rows at absent dates are NaN unless `data` has them.
         """
-        from ljk_core.data.alignment import aligned
+        from ljk_core.data.dates.alignment import aligned
 
         return aligned(self, data, name)
 
@@ -211,7 +211,7 @@ def timeline_of(
     timeline = Timeline(n)
     timeline._source = Source(**source)
     if index is not None:
-        from ljk_core.data.times import times_of
+        from ljk_core.data.dates.times import times_of
 
         timeline.index, timeline._times = index, times or times_of(index)
     return timeline

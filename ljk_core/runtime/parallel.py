@@ -24,7 +24,7 @@ from typing import Any, TypeVar
 from ljk_core.arguments import as_integer
 from ljk_core.limits import MAX_JOBS
 from ljk_core.plugins.shipping import Outfit, WorkerError, wearing
-from ljk_core.progress import showing
+from ljk_core.runtime.progress import showing
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")

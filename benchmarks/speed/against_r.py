@@ -7,8 +7,8 @@ from functools import partial
 from typing import Any
 
 import ljk_core as ljk
-from benchmarks.estimators import MODEL
 from benchmarks.harness import Row, time_ratio
+from benchmarks.speed.estimators import MODEL
 from ljk_core.data.arrays import Array
 from r_bridge.rscript import versions
 

@@ -14,7 +14,7 @@ from ljk_core.wording import counted, listed
 if TYPE_CHECKING:
     import pandas as pd
 
-    from ljk_core.data.timeline import Timeline
+    from ljk_core.data.dates.timeline import Timeline
 
 
 def aligned(timeline: Timeline, data: Any, name: str) -> tuple[Array, list[str]]:
@@ -61,7 +61,7 @@ def _rows_by_label(timeline: Timeline, index: pd.Index, name: str) -> np.ndarray
     """None where the labels of one side are mere row numbers."""
     import pandas as pd
 
-    from ljk_core.data.times import times_of
+    from ljk_core.data.dates.times import times_of
 
     own, times = timeline.index, times_of(index)
     if own is None or index.equals(own):

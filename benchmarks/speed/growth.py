@@ -13,8 +13,8 @@ import joblib
 import scipy.fft
 
 import ljk_core as ljk
-from benchmarks.estimators import MODEL, afresh
 from benchmarks.harness import Row, best_time
+from benchmarks.speed.estimators import MODEL, afresh
 from ljk_core.plugins.registry import registry
 from ljk_core.toolkit import Array
 

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from pandas.tseries.api import guess_datetime_format
 
-from ljk_core.data.calendar import DAY
+from ljk_core.data.dates.calendar import DAY
 
 _TIME_NAME = re.compile(r"years?|yr|(\w+[ _.])?date|datetime|time(_?stamp)?|t|period", re.I)
 # Unnamed whole numbers in this range are years. Others are row numbers, and say nothing of time.

@@ -1,4 +1,7 @@
-"""Set ljk beside pyelw and nolds in docs/validation.md: `python -m benchmarks.agreement`."""
+"""Set ljk beside pyelw and nolds in docs/validation.md.
+
+Run it as `python -m benchmarks.evidence.agreement`.
+"""
 
 from __future__ import annotations
 
@@ -12,7 +15,7 @@ from pyelw import LWLFC, TwoStepELW
 
 import ljk_core as ljk
 from benchmarks.pages import ROOT, fill, table
-from benchmarks.peers import PAIRS, Pair
+from benchmarks.speed.peers import PAIRS, Pair
 from ljk_core.toolkit import Array
 
 SIMULATED = 60

@@ -1,4 +1,7 @@
-"""Measure accuracy and write docs/accuracy.md: `python -m benchmarks.accuracy [SECTION...]`."""
+"""Measure accuracy and write docs/accuracy.md.
+
+Run it as `python -m benchmarks.evidence.accuracy [SECTION...]`.
+"""
 
 from __future__ import annotations
 
@@ -9,7 +12,7 @@ from typing import Any
 import pandas as pd
 
 import ljk_core as ljk
-from benchmarks import real_series
+from benchmarks.evidence import real_series
 from benchmarks.pages import fill, study, table
 
 _REAL = ("thirteen", "more", "robust_paper", "checks", "data")

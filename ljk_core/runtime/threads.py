@@ -10,7 +10,7 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextvars import copy_context
 from typing import TypeVar
 
-from ljk_core.progress import showing
+from ljk_core.runtime.progress import showing
 
 Result = TypeVar("Result")
 

@@ -1,6 +1,6 @@
 """The coverage of `reml`'s interval, and its forecasts beside R's: the tables of docs/models.md.
 
-`python -m benchmarks.forecasts` takes a few minutes, and needs R's forecast package.
+`python -m benchmarks.evidence.forecasts` takes a few minutes, and needs R's forecast package.
 """
 
 from __future__ import annotations

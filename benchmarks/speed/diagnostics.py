@@ -1,4 +1,7 @@
-"""Speed, and the size and power in docs/diagnostics.md: `python -m benchmarks.diagnostics`."""
+"""Speed, and the size and power in docs/diagnostics.md.
+
+Run it as `python -m benchmarks.speed.diagnostics`.
+"""
 
 from __future__ import annotations
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 import ljk_core as ljk
-from benchmarks.checks import results as silent_misses
+from benchmarks.evidence.checks import results as silent_misses
 from benchmarks.pages import ROOT, study, table
 from ljk_core.studies.design import Design
 from ljk_core.studies.parsing import parse_spec

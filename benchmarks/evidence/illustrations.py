@@ -1,4 +1,7 @@
-"""Draw the figures and run the tutorial into its page: `python -m benchmarks.illustrations`."""
+"""Draw the figures and run the tutorial into its page.
+
+Run it as `python -m benchmarks.evidence.illustrations`.
+"""
 
 from __future__ import annotations
 

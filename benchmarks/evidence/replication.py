@@ -1,4 +1,7 @@
-"""Run the paper's study and write docs/replication.md: `python -m benchmarks.replication`."""
+"""Run the paper's study and write docs/replication.md.
+
+Run it as `python -m benchmarks.evidence.replication`.
+"""
 
 from __future__ import annotations
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 import ljk_core as ljk
-from benchmarks.estimators import MODEL
 from benchmarks.harness import Row, time_ratio
+from benchmarks.speed.estimators import MODEL
 from ljk_core.data.arrays import Array
 
 

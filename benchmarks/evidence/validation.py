@@ -1,4 +1,7 @@
-"""Cross-check against R and write docs/validation.md: `python -m benchmarks.validation`."""
+"""Cross-check against R and write docs/validation.md.
+
+Run it as `python -m benchmarks.evidence.validation`.
+"""
 
 from __future__ import annotations
 

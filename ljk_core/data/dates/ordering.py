@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ljk_core.data.timeline import Timeline
+from ljk_core.data.dates.timeline import Timeline
 from ljk_core.wording import counted
 
 

@@ -1,4 +1,7 @@
-"""Simulate the stored standard errors of dfa and rescaled_range: `python -m benchmarks.spreads`."""
+"""Simulate the stored standard errors of dfa and rescaled_range.
+
+Run it as `python -m benchmarks.evidence.spreads`.
+"""
 
 from __future__ import annotations
 

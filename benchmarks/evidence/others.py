@@ -1,4 +1,7 @@
-"""Accuracy of the field's other estimators, for docs/accuracy.md: `python -m benchmarks.others`."""
+"""Accuracy of the field's other estimators, for docs/accuracy.md.
+
+Run it as `python -m benchmarks.evidence.others`.
+"""
 
 from __future__ import annotations
 

@@ -1,6 +1,6 @@
 """The likelihood search beside that of release 0.1.0, whose results are recorded in data/.
 
-`python -m benchmarks.search FILE` records those of whichever ljk is imported.
+`python -m benchmarks.speed.search FILE` records those of whichever ljk is imported.
 """
 
 from __future__ import annotations
@@ -16,7 +16,7 @@ import numpy as np
 import ljk_core as ljk
 from benchmarks.harness import Row
 
-RELEASED = Path(__file__).parent / "data" / "released_search.csv"
+RELEASED = Path(__file__).parents[1] / "data" / "released_search.csv"
 _FITS, _WITH_AUTO = 500, 200
 _LENGTHS = (100, 200, 576, 1500)
 

@@ -1,0 +1,1 @@
+"""When a series' values were observed: reading times, their order, and their calendar."""

@@ -1,0 +1,1 @@
+"""What long work needs: processes, threads, progress, and files that are written whole."""
