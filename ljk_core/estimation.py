@@ -18,6 +18,7 @@ from ljk_core.plugins.calls import RowError, find_estimator, run, run_rows
 from ljk_core.plugins.entries import Estimator, resolve_options
 from ljk_core.plugins.registry import registry
 from ljk_core.results.estimate import Estimate
+from ljk_core.runtime.memory import reuse_freed_memory
 from ljk_core.runtime.progress import counting
 
 DEFAULT_METHOD = "jackknife"
@@ -103,6 +104,7 @@ def estimate_many(rows: Any, method: Method = DEFAULT_METHOD, **options: Any) ->
     """
     series, estimator = series_in_rows(rows), find_estimator(method)
     resolve_options(estimator, options)
+    reuse_freed_memory()
     d = np.empty(len(series))
     counts: Counter[type] = Counter()
     examples: dict[type, str] = {}

@@ -33,9 +33,10 @@ def _rolling() -> list[Row]:
             scipy.fft.rfft(windows[start : start + 128])
 
     task = "rolling lpr, window 1,000, n = 100,000"
-    ratio = time_ratio(partial(ljk.rolling, y, 1000, "lpr"), transform, 3)
+    ours, at_once = partial(ljk.rolling, y, 1000, "lpr"), partial(scipy.fft.rfft, windows)
     return [
-        Row(task, "batched rfft of the windows", ratio, 2),
+        Row(task, "one rfft of all the windows", time_ratio(ours, at_once, 3), 2),
+        Row(task, "their rfft, 128 at a time", time_ratio(ours, transform, 3), 2),
         Row(task, "peak memory", peak_gigabytes(_ROLLING), 0.4, "GB"),
     ]
 

@@ -12,6 +12,7 @@ import numpy as np
 from ljk_core.errors import InputError, warn_all
 from ljk_core.plugins.calls import find_estimator
 from ljk_core.plugins.shipping import Outfit, entries_named, pickled, why_serial
+from ljk_core.runtime.memory import reuse_freed_memory
 from ljk_core.runtime.parallel import as_jobs, in_processes
 from ljk_core.runtime.progress import counting, tick
 from ljk_core.tables.ledger import Ledger
@@ -25,6 +26,7 @@ _SECONDS_WORTH_SENDING = 0.015
 
 def fill(ledger: Ledger, work: Work, parts: Iterable[Part], jobs: int | None, noun: str) -> None:
     """Estimate every part. An error that all the series share is the call's, and is raised."""
+    reuse_freed_memory()
     attempted, size = 0, ledger.n.size
     errors: list[str] = []
     with (

@@ -44,9 +44,12 @@ def periodogram(values: Array, count: int, *, zeros_allowed: int = 0) -> Array:
     `zeros_allowed` of them are left as they are.
     """
     n = values.shape[-1]
-    shifted = values - values[..., :1]
-    peak = np.maximum(shifted.max(axis=-1, keepdims=True), -shifted.min(axis=-1, keepdims=True))
-    ordinates = np.abs(_lowest_transform(shifted, count))
+    first = values[..., :1]
+    high, low = values.max(axis=-1, keepdims=True), values.min(axis=-1, keepdims=True)
+    peak = np.maximum(high - first, first - low)
+    # A level far from zero would cost digits. Taking off any other only costs time.
+    is_far = (np.abs(first) > 4 * peak).any()
+    ordinates = np.abs(_lowest_transform(values - first if is_far else values, count))
     ordinates /= np.maximum(peak * n**0.5, np.finfo(float).tiny)
     if ordinates.size and ordinates.min() <= _HOLE:
         if not zeros_allowed and count > 2:
@@ -65,7 +68,7 @@ def _lowest_transform(values: Array, count: int) -> NDArray[np.complex128]:
     most = min(n // (2 * count + 1), _MOST_STRANDS) if n >= _SHORTEST_DEALT else 1
     strands = next((each for each in range(most, 3, -1) if n % each == 0), 1)
     if strands == 1:
-        return scipy.fft.rfft(values, overwrite_x=True)[..., 1 : count + 1]
+        return scipy.fft.rfft(values)[..., 1 : count + 1]
     parts = scipy.fft.rfft(values.reshape(*values.shape[:-1], -1, strands), axis=-2)
     delay = np.exp(-1j * fourier_frequencies(n, count))
     transform = parts[..., 1 : count + 1, -1].copy()
