@@ -41,9 +41,10 @@ def crosscheck(
     Args:
         y: A series without gaps, since R's packages take none.
         order: The numbers (p, q) of AR and MA coefficients.
-        mle, lpr: The methods on ljk's side, so that your own can stand in. One for `mle` takes
-            `order` and gives `ar` and `ma` in its details. With regressors it also takes `exog`,
-            and gives `mean` and `coefficients`.
+        mle: The likelihood method on ljk's side, so that your own can stand in. It takes `order`
+            and gives `ar` and `ma` in its details. With regressors it also takes `exog`, and gives
+            `mean` and `coefficients`.
+        lpr: Likewise, the log-periodogram regression.
         exog: Regressors, whose coefficients are then compared too. fracdiff takes none, and is
             left out.
         steps: How many forecasts to compare, with their standard errors.

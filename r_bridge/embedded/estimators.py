@@ -10,7 +10,7 @@ import numpy as np
 from ljk_core import BoundaryWarning, ConvergenceWarning, Estimate, PluginError
 from ljk_core.arguments import as_integer
 from ljk_core.data.arrays import Array
-from ljk_core.data.timeline import Timeline
+from ljk_core.data.dates.timeline import Timeline
 from ljk_core.errors import Note
 from ljk_core.numerics.spectrum.bandwidth import ALPHA, BandRule, Bandwidth
 from ljk_core.toolkit.likelihoods import check_order

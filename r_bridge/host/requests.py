@@ -9,7 +9,7 @@ from contextlib import nullcontext
 from typing import Any
 
 import ljk_core as ljk
-from ljk_core.progress import showing
+from ljk_core.runtime.progress import showing
 from r_bridge.embedded.packages import HOST
 from r_bridge.host import adjustments, estimates, models, services
 from r_bridge.host.callbacks import Callbacks

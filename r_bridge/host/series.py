@@ -9,8 +9,8 @@ import numpy as np
 
 from ljk_core import InputError
 from ljk_core.data.arrays import Array
+from ljk_core.data.dates.timeline import INSERTED, timeline_of
 from ljk_core.data.series import TimeSeries, checked_series
-from ljk_core.data.timeline import INSERTED, timeline_of
 from ljk_core.wording import listed
 from r_bridge.host.hints import r_literal
 from r_bridge.host.tables import Column, Table
@@ -98,7 +98,7 @@ def _column_of_values(table: Table) -> tuple[Any, Any]:
 
 def _looks_like_time(name: Any, column: Any) -> bool:
     """A hint must not lead to a column of dates or row numbers."""
-    from ljk_core.data.times import is_time_name
+    from ljk_core.data.dates.times import is_time_name
 
     runs_one_way = column.is_monotonic_increasing or column.is_monotonic_decreasing
     return is_time_name(name) or runs_one_way or np.unique(np.diff(np.sort(column))).size == 1
