@@ -122,7 +122,7 @@ def progress() -> Iterator[Any]:
             return True
 
     with patch("sys.stderr", Terminal()) as terminal, patch.dict(os.environ, TERM="xterm"):
-        with patch("ljk_core.progress.SECONDS_BEFORE_SHOWING", 0):
+        with patch("ljk_core.runtime.progress.SECONDS_BEFORE_SHOWING", 0):
             list(toolkit.progress(range(3), "Counting"))
         assert "Counting" in terminal.getvalue()
     yield from ()
