@@ -17,6 +17,8 @@ _SUSPECT_FROM = 0.1
 # In standard deviations of the changes from one value to the next.
 _GROSS = 5.0
 _ECHO = 0.1
+# Student t with 4 degrees of freedom puts its largest value this far past the next once in 40.
+_LONE = 2.5
 # A replacement is good enough if its squared score is below this.
 _SETTLED = 0.2
 # An outlier disturbs the scores of this many values on each side.
@@ -95,10 +97,19 @@ def _chances(scores: Array, judged: Mask) -> Array:
     if sample.size > 4 * _REACH:
         sample = sample / robust_scale(sample)
         if np.abs(sample).max() > SMALLEST_OUTLIER:
+            lone = _lone_extreme(np.abs(sample))
             sample /= local_scale(sample)
             far = np.flatnonzero(np.abs(sample) > SMALLEST_OUTLIER)
             chances[np.flatnonzero(judged)[far]] = Tails(sample).outlier_probability(sample[far])
+            chances[np.flatnonzero(judged)[lone]] = 1
     return chances
+
+
+def _lone_extreme(sizes: Array) -> list[int]:
+    """The largest score, if it dwarfs all others: a typo, even in a heavy-tailed series."""
+    at = int(sizes.argmax())
+    others = np.delete(sizes, slice(max(at - _REACH, 0), at + _REACH + 1))
+    return [at] if sizes[at] > _LONE * max(others.max(), SMALLEST_OUTLIER) else []
 
 
 def _peaks(sizes: Array) -> Mask:

@@ -139,16 +139,17 @@ def _on_doubtful_terms(trial: _Trial, allowed: set[str]) -> list[Finding]:
     likely = [
         kind
         for kind in found.suspected_components
-        if kind not in allowed and found.chances.get(kind, 0) >= _LIKELY
+        if kind not in allowed and found.chances.get(kind, _LIKELY) >= _LIKELY
     ]
     if not likely:
         return []
-    kind = max(likely, key=found.chances.__getitem__)
+    kind = max(likely, key=lambda each: found.chances.get(each, 0))
     d = trial.d_without(trial.removed + found.suspected_components[kind])
     if not abs(d - trial.fit.d) > 2 * trial.notable:
         return []
     (text,) = _described(trial, found.suspected, [kind]).values()
-    seen = f"The series may have {text}, which the data cannot tell from memory."
+    rival = "heavy tails" if kind == "outlier" else "memory"
+    seen = f"The series may have {text}, which the data cannot tell from {rival}."
     remedy = trial.advice(kind, found.suspected)
     return [Finding(kind, f"{seen} {_move('Without that', trial.fit.d, d)} {remedy}".strip())]
 

@@ -60,8 +60,9 @@ def plot_comparison(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
     if not {"d", "low", "high"} <= set(getattr(table, "columns", ())):
         raise InputError("plot_comparison needs the table that compare(y) returns.")
     rows, ax = np.arange(len(table)), axes(ax)
-    ax.hlines(rows, table["low"], table["high"], color=BLUE, linewidth=2)
-    ax.plot(table["d"], rows, "o", color=BLUE)
+    crowded = len(table) > _MOST_LABELS
+    ax.hlines(rows, table["low"], table["high"], color=GREY if crowded else BLUE, lw=2 - crowded)
+    ax.plot(table["d"], rows, "o", color=BLUE, markersize=2 if crowded else 6)
     named = rows[:: -(-len(table) // _MOST_LABELS)]
     ax.set_yticks(named, [str(label) for label in table.index[named]], parse_math=False)
     ax.set(ylim=(len(table) - 0.5, -0.5), xlabel="d, with 95% interval")

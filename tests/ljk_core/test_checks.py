@@ -165,3 +165,13 @@ def test_memory_under_noise_must_outweigh_it_at_several_ordinates():
     # By chance, this series has a burst of power at its two or three lowest frequencies.
     d, log_noise = fit_short_run(ljk.Arfima(0.2).simulate(300, seed=5), 0.2).parameters
     assert (2 * np.sin(6 * np.pi / 300)) ** (-2 * d) >= np.exp(log_noise)
+
+
+@pytest.mark.parametrize("typo", [3000, -999])
+@pytest.mark.parametrize("at", [78, 400])
+def test_a_typo_is_seen_in_a_series_with_heavy_tails(at, typo):
+    nile = ljk.load_example("nile")
+    nile[at] = typo
+    assert ljk.adjust(nile).terms[["kind", "at"]].to_numpy().tolist() == [["outlier", at]]
+    assert ljk.estimate(nile, "robust").d == pytest.approx(0.4, abs=0.02)
+    assert "outlier" in kinds(ljk.estimate(nile, "local_whittle"))
