@@ -6,7 +6,9 @@ import re
 import click
 
 import ljk_core as ljk
+import ljk_plugins
 import r_bridge
+from ljk_core import testing, toolkit
 from ljk_core.cli.main import main as ljk_command
 from ljk_core.plugins.registry import registry
 from r_bridge.cli import main as r_command
@@ -24,6 +26,11 @@ CALLS = [
     ("mle", {"order": "auto"}),
     ("whittle", {"order": [1, 0]}),
     ("prewhitened", {"order": [1, 0]}),
+    *[(name, {}) for name in ("robust", "dfa", "rescaled_range", "local_whittle_noise")],
+    ("reml", {"order": [1, 1], "trend": "linear", "season": 12}),
+    ("hou_perron", {"alpha": 0.6}),
+    ("local_whittle", {"taper": "hurvich_chen"}),
+    ("exact_local_whittle", {"level": "mean", "trend": "linear"}),
 ]
 
 
@@ -46,10 +53,10 @@ def _default(parameter):
 
 def _signatures():
     found = {}
-    for module in (ljk, r_bridge):
+    for module in (ljk, r_bridge, toolkit, testing):
         for name in module.__all__:
             value = getattr(module, name)
-            if name != "hookimpl" and callable(value):
+            if inspect.isfunction(value) or type(value) is type:
                 found[f"{module.__name__}.{name}"] = _parameters(value)
             for member, each in vars(value).items() if inspect.isclass(value) else ():
                 if member[0] != "_" and inspect.isfunction(each):
@@ -89,6 +96,8 @@ def current_interface():
         "names": {
             "ljk_core": ljk.__all__,
             "r_bridge": r_bridge.__all__,
+            "toolkit": toolkit.__all__,
+            "ljk_plugins": ljk_plugins.__all__,
             "schemes": registry().names(ljk.Scheme),
             "solvers": registry().names(ljk.WeightSolver),
             "compare": list(ljk.compare(series("nile"), ["lpr"]).columns),

@@ -1,4 +1,4 @@
-"""What release 0.1.0 offered is still there. Its record is never regenerated."""
+"""What each release offered is still there. Their records are never regenerated."""
 
 import json
 import pickle
@@ -9,20 +9,30 @@ import pytest
 from tests.interface import current_interface, result_of
 from tests.support import DATA
 
-RELEASED = json.loads((DATA / "interface_0.1.0.json").read_text())
+RELEASES = {
+    path.stem.removeprefix("interface_"): json.loads(path.read_text())
+    for path in sorted(DATA.glob("interface_*.json"))
+}
 current = cache(current_interface)
 
 
-@pytest.mark.parametrize(
-    ("part", "name"), [(part, name) for part in ("names", "flags") for name in RELEASED[part]]
-)
-def test_names_and_flags_remain(part, name):
-    assert set(RELEASED[part][name]) <= set(current()[part][name])
+def released(part):
+    """Each name in this part of each release's record, with what it was then."""
+    return [
+        pytest.param(name, before, id=f"{version} {name}")
+        for version, record in RELEASES.items()
+        for name, before in (record[part].items() if part != "results" else enumerate(record[part]))
+    ]
 
 
-@pytest.mark.parametrize("name", RELEASED["signatures"])
-def test_arguments_keep_their_order_and_defaults(name):
-    before, now = RELEASED["signatures"][name], current()["signatures"][name]
+@pytest.mark.parametrize(("name", "before"), released("names") + released("flags"))
+def test_names_and_flags_remain(name, before):
+    assert set(before) <= set((current()["names"] | current()["flags"])[name])
+
+
+@pytest.mark.parametrize(("name", "before"), released("signatures"))
+def test_arguments_keep_their_order_and_defaults(name, before):
+    now = current()["signatures"][name]
     positional = [each for each in before if each[1]]
     assert now[: len(positional)] == positional
     defaults = {each[0]: each[2] for each in now}
@@ -30,20 +40,18 @@ def test_arguments_keep_their_order_and_defaults(name):
     assert [each for each in now if each[2] == "required" and each not in before] == []
 
 
-@pytest.mark.parametrize("name", RELEASED["r"])
-def test_r_keeps_its_functions_and_their_arguments(name):
+@pytest.mark.parametrize(("name", "recorded"), released("r"))
+def test_r_keeps_its_functions_and_their_arguments(name, recorded):
     # A function with no arguments is recorded as [""].
-    before, now = [*filter(None, RELEASED["r"][name])], current()["r"][name]
+    before, now = [*filter(None, recorded)], current()["r"][name]
     assert set(before) <= set(now)
     if name != "S3 methods":
         positional = before[: before.index("...")] if "..." in before else before
         assert now[: len(positional)] == positional
 
 
-@pytest.mark.parametrize(
-    "before", RELEASED["results"], ids=lambda each: f"{each['method']} {each['options']}"
-)
-def test_results_keep_their_values_keys_and_types(before):
+@pytest.mark.parametrize(("_", "before"), released("results"))
+def test_results_keep_their_values_keys_and_types(_, before):
     now = result_of(before["method"], before["options"])
     assert now["numbers"] == pytest.approx(before["numbers"], abs=1e-4)
     assert set(before["keys"]) <= set(now["keys"])
