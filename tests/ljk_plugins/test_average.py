@@ -60,10 +60,15 @@ def test_details_hold_the_posterior_and_the_model_weights():
     ids=str,
 )
 def test_intervals_cover(model):
-    intervals = np.array(
-        [ljk.estimate(y, "average").conf_int() for y in model.simulate(500, 60, 1)]
-    )
-    assert np.mean((intervals[:, 0] < model.d) & (model.d < intervals[:, 1])) >= 0.85
+    fits = [ljk.estimate(y, "average") for y in model.simulate(500, 60, 1)]
+
+    def coverage(level):
+        low, high = np.transpose([fit.conf_int(level) for fit in fits])
+        return np.mean((low < model.d) & (model.d < high))
+
+    assert coverage(0.95) >= 0.85
+    # Only a narrower interval can show, in 60 series, that they are not far too wide.
+    assert coverage(0.5) <= 0.85
 
 
 @pytest.mark.parametrize(

@@ -114,3 +114,4 @@ def test_a_study_uses_the_profile_interval(tmp_path):
     }
     # d plus or minus two standard errors covers far less here.
     assert ljk.run_study(spec, tmp_path / "study", jobs=1)["coverage"].item() > 0.9
+    assert ljk.run_study({**spec, "level": 0.5}, jobs=1)["coverage"].item() <= 0.85
