@@ -37,3 +37,12 @@ def on_lines(lines: Sequence[int] | np.ndarray) -> str:
 def quoted(cell: object) -> str:
     text = str(cell).strip()
     return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def p_text(p_value: float) -> str:
+    return "p < 0.001" if p_value < 0.001 else f"p = {p_value:.3f}"
+
+
+def label_text(label: object) -> str:
+    """A date without its midnight, or a decimal year without its rounding error."""
+    return f"{label:.7g}" if isinstance(label, float) else str(label).removesuffix(" 00:00:00")

@@ -20,6 +20,7 @@ from ljk_core.errors import warn_all
 from ljk_core.results.estimate import to_plain
 from ljk_core.results.html import html_report
 from ljk_core.results.text import format_table, wrap
+from ljk_core.wording import label_text
 
 _KINDS: tuple[Kind, ...] = get_args(Kind)
 _MOST_SHOWN = 30
@@ -70,7 +71,7 @@ class Adjustment:
         """The title, the first terms, and a word on the rest."""
         shown = self.terms.head(_MOST_SHOWN).to_dict("list")
         shown["at"] = [
-            f"period {at:.5g}" if kind == "season" else _date(at)
+            f"period {at:.5g}" if kind == "season" else label_text(at)
             for kind, at in zip(shown["kind"], shown["at"], strict=True)
         ]
         hidden = len(self.terms) - _MOST_SHOWN
@@ -151,9 +152,5 @@ def adjust_series(given: TimeSeries, index: pd.Index | None = None) -> Adjustmen
     )
 
 
-def _date(label: Any) -> str:
-    return f"{label:.7g}" if isinstance(label, float) else str(label).removesuffix(" 00:00:00")
-
-
 def _plain(label: Any) -> Any:
-    return label if isinstance(label, int | float) else _date(label)
+    return label if isinstance(label, int | float) else label_text(label)

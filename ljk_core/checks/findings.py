@@ -27,6 +27,7 @@ from ljk_core.plugins.calls import find_estimator, run
 from ljk_core.plugins.entries import Estimator, takes_option
 from ljk_core.results.estimate import Estimate
 from ljk_core.results.finding import KINDS, Finding, Kind
+from ljk_core.wording import p_text
 
 if TYPE_CHECKING:
     from ljk_core.results.fitted import ArfimaFit
@@ -185,7 +186,7 @@ def _on_residuals(trial: _Trial, model: ArfimaFit) -> list[Finding]:
     fit, test = trial.fit, model.ljung_box
     if not test.p_value < _WHITENESS_LEVEL:
         return []
-    p = "p < 0.001" if test.p_value < 0.001 else f"p = {test.p_value:.3f}"
+    p = p_text(test.p_value)
     message = (
         f"The residuals are still correlated (Ljung-Box, {test.lags} lags, {p}), so "
         f"order {model.order} has not whitened them."

@@ -106,11 +106,14 @@ class _Likelihood:
         self._spectrum, self._total = spectrum, spectrum.counts.sum()
         self._x = 2 * (spectrum.log_sines - spectrum.counts @ spectrum.log_sines / self._total)
         self.cosines = np.cos(spectrum.frequencies)
-        self._plain = 0.0
-        self._plain = float(self.gains(np.ones((1, self._x.size)), None)[0][0])
+        self._plain = float(self._values(np.ones((1, self._x.size)), None)[0][0])
 
     def gains(self, shapes: Array, d: Array | None) -> tuple[Array, Array]:
         """For each row, the log-likelihood over that of fractional noise, at d or at the best d."""
+        values, d = self._values(shapes, d)
+        return values - self._plain, d
+
+    def _values(self, shapes: Array, d: Array | None) -> tuple[Array, Array]:
         spectrum, x = self._spectrum, self._x
         flattened = spectrum.sums / shapes
         if d is None:
@@ -120,7 +123,7 @@ class _Likelihood:
                 slope, bend = ((flattened * np.exp(np.outer(d, x))) @ np.array([x, x * x]).T).T
                 d = d - slope / np.maximum(bend, np.abs(slope) * 2)
         squares = np.einsum("ij,ij->i", flattened, np.exp(np.outer(d, x)))
-        return -self._total * np.log(squares) - np.log(shapes) @ spectrum.counts - self._plain, d
+        return -self._total * np.log(squares) - np.log(shapes) @ spectrum.counts, d
 
 
 def _closing_in(likelihood: _Likelihood, family: _Family) -> ShortRun:

@@ -23,6 +23,7 @@ from ljk_core.results.estimate import to_plain
 from ljk_core.results.finding import Finding
 from ljk_core.results.html import html_report
 from ljk_core.results.text import format_table, wrap
+from ljk_core.wording import p_text
 
 _SHORTEST = 50
 _ALPHAS = (0.5, 0.55, 0.6, 0.65, 0.7, 0.75, 0.8)
@@ -177,7 +178,7 @@ def _on_spurious_memory(qu: dict[str, Any]) -> str:
 def _on_unit_roots(adf: float, kpss: float) -> str:
     if math.isnan(adf + kpss):
         return Note("The series is too regular for the ADF and KPSS tests.", DataWarning)
-    figures = f"(ADF {_p(adf)}, KPSS {_p(kpss)})"
+    figures = f"(ADF {p_text(adf)}, KPSS {p_text(kpss)})"
     if adf < 0.05:
         if kpss < 0.05:
             return (
@@ -195,10 +196,6 @@ def _on_unit_roots(adf: float, kpss: float) -> str:
             DataWarning,
         )
     return f"Neither a unit root nor stationarity is rejected {figures}: the data cannot tell."
-
-
-def _p(value: float) -> str:
-    return "p < 0.001" if value < 0.001 else f"p = {value:.3f}"
 
 
 def _on_seasons(peaks: list[dict[str, float]], band: int) -> str:

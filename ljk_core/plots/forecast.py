@@ -16,6 +16,7 @@ from ljk_core.plots.canvas import BLUE, GREY, ORANGE, axes, time_axis
 from ljk_core.results.estimate import Estimate, normal_multiplier
 from ljk_core.results.fitted import ArfimaFit
 from ljk_core.results.fitted_parts import autocorrelations
+from ljk_core.wording import p_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -94,7 +95,7 @@ def plot_residuals(fit: Estimate, ax: Sequence[Axes] | None = None) -> Sequence[
     by_lag.bar(lags, correlations, 0.4, color=BLUE)
     by_lag.use_sticky_edges = False
     by_lag.xaxis.set_major_locator(MaxNLocator(5, integer=True))
-    chance = "p < 0.001" if test.p_value < 0.001 else f"p = {test.p_value:.3f}"
+    chance = p_text(test.p_value)
     by_lag.set(xlabel=f"lag (Ljung-Box {chance})", ylabel="autocorrelation, with 95% band")
 
     ordered = np.sort(errors[~np.isnan(errors)])

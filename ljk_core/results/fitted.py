@@ -24,6 +24,7 @@ from ljk_core.numerics.search.solution import Solution, vars_of
 from ljk_core.results.estimate import normal_multiplier, to_plain
 from ljk_core.results.fitted_estimates import FittedEstimates
 from ljk_core.results.fitted_parts import LjungBox, future_exog, ljung_box
+from ljk_core.wording import p_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -112,7 +113,7 @@ class ArfimaFit(FittedEstimates):
     def residual_test_text(self) -> str:
         """The Ljung-Box test as a line for a summary."""
         statistic, lags, df, p_value = self.ljung_box
-        chance = "p < 0.001" if p_value < 0.001 else f"p = {p_value:.3f}"
+        chance = p_text(p_value)
         text = f"Ljung-Box test of the residuals to lag {lags}: Q({df}) = {statistic:.2f}, {chance}"
         return text if lags else ""
 

@@ -39,8 +39,8 @@ def rolling(
 ) -> pd.DataFrame:
     """Estimate d in a window that moves along a series.
 
-    The result has the columns of `estimate_each`, and is indexed by each window's last date or
-    position. Windows that overlap share their data, so their estimates move together.
+    The result has the columns of `estimate_each` but `checks`, and is indexed by each window's
+    last date or position. Windows that overlap share their data, so their estimates move together.
 
     Args:
         y: A series, as for `estimate`.

@@ -12,7 +12,7 @@ from ljk_core.data.arrays import Array
 from ljk_core.data.dates.calendar import Calendar, Cycle, find_calendar
 from ljk_core.errors import InputError
 from ljk_core.limits import MAX_LENGTH
-from ljk_core.wording import listed, on_lines
+from ljk_core.wording import label_text, listed, on_lines
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -80,7 +80,7 @@ class Timeline:
         label = self.label(position)
         if self._times is None:
             return f"{'position' if self._source.first else 'index'} {label}"
-        return f"{label:.7g}" if isinstance(label, float) else str(label).removesuffix(" 00:00:00")
+        return label_text(label)
 
     @property
     def periods(self) -> tuple[float, ...]:
