@@ -62,10 +62,12 @@ def measure_awkward(folder: Path, draws: list[str]) -> list[Row]:
     wide = pd.DataFrame(DRAWS.reshape(-1, 100).round(4), columns=range(1900, 2000))
     by_row = wide.rename(index="k{}".format).to_csv(index_label="key")
     european = dated.replace(",", ";").replace(".", ",")
+    commented = dated.replace("\n2001-", "\n# A new year\n2001-", 1)
     cases: list[tuple[str, str, Callable[[Path], object], float]] = [
         ("a million rows, gzipped", dated, read_series, 3),
         ("a million rows with decimal commas", european, read_series, 5),
-        ("a million rows with a footer", dated + "\nSource: made up\n", read_series, 25),
+        ("a million rows with a footer", dated + "\nSource: made up\n", read_series, 5),
+        ("a million rows with a comment among them", commented, read_series, 35),
         ("one series of a long table", long, partial(read_series, where={"symbol": "S7"}), 5),
         ("all 100 series of a long table", long, read_frame, 20),
         ("one of 10,000 series along rows", by_row, partial(read_series, where={"key": "k7"}), 10),

@@ -20,6 +20,7 @@ from ljk_core.files.columns.values import column_numbers
 from ljk_core.files.layouts.edges import footer_start, refuse_shifted_cells
 from ljk_core.files.layouts.long import Panel, find_panel, notes_on_joins
 from ljk_core.files.layouts.offer import Offer, RawSeries, Request
+from ljk_core.files.table.footer import footer_note
 from ljk_core.files.table.table import Table
 from ljk_core.wording import on_lines, quoted
 
@@ -95,10 +96,7 @@ def _footer_notes(table: Table, end: int) -> list[str]:
     if end == len(table):
         return []
     cells = (table.cells(at)[end] for at in range(len(table.names)))
-    return [
-        f"Left out {on_lines(table.lines[end:])} ({quoted(next(filter(None, cells), ''))}), "
-        "taken for remarks or totals under the table."
-    ]
+    return [footer_note(table.lines[end:], next(filter(None, cells), ""))]
 
 
 def _without_whole_years(table: Table, roles: list[Role]) -> tuple[Table, list[str]]:

@@ -12,16 +12,16 @@ from ljk_core.files.columns.clock import Clock
 from ljk_core.files.columns.roles import Role
 from ljk_core.files.columns.values import Numbers
 from ljk_core.files.options import WHITESPACE
+from ljk_core.files.table.footer import LONGEST_FOOTER
 from ljk_core.files.table.table import Table
 from ljk_core.wording import on_lines
 
-_LONGEST_FOOTER = 50
 _SUMMARY = re.compile(r"(?i)\s*((grand )?totals?|sum|mean|average|median|min|max|count)\W*")
 
 
 def footer_start(table: Table, column: int, numbers: Numbers, clock: Clock | None) -> int:
     """The first row of the closing remarks or totals; the table's length if there are none."""
-    end, earliest = len(table), max(1, len(table) - _LONGEST_FOOTER)
+    end, earliest = len(table), max(1, len(table) - LONGEST_FOOTER)
     while end > earliest and _is_footer(table, end - 1, column, numbers, clock):
         end -= 1
     return end

@@ -11,6 +11,7 @@ from ljk_core.files.content.loading import Content
 from ljk_core.files.options import WHITESPACE, Options
 from ljk_core.files.table import mending
 from ljk_core.files.table.delimiters import find_delimiter
+from ljk_core.files.table.footer import without_remarks
 from ljk_core.files.table.headings import find_time_header
 from ljk_core.files.table.sections import Sections
 from ljk_core.files.table.shape import find_shape, shape_under_times, top_lines
@@ -44,7 +45,8 @@ def open_table(content: Content, options: Options) -> tuple[Table, list[str]]:
         # Searching a long file for more tables is slow, and pandas notices any sign of one.
         with suppress(NotPlainError):
             shape = find_shape(lines, delimiter, options, file)
-            return Table(content, shape, options, plain_only=True), notes
+            rows, more = without_remarks(data, delimiter, options.codes.words)
+            return Table(content.rewritten(rows), shape, options, plain_only=True), notes + more
     data, more = _chosen_section(Sections(data, delimiter), options.table, file)
     if data is not content.data:
         lines = top_lines(data, file)
