@@ -19,7 +19,7 @@ from ljk_core.errors import (
 )
 from ljk_core.estimation import estimate_quietly
 from ljk_core.plugins.calls import find_estimator
-from ljk_core.plugins.entries import declared_options, unknown_option
+from ljk_core.plugins.options import declared_options, unknown_option
 from ljk_core.plugins.registry import registry
 from ljk_core.results.estimate import Estimate
 from ljk_core.results.finding import as_text
@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Methods = Iterable[str] | Mapping[str, Mapping[str, Any]] | None
+_TERMS = ("exog", "trend", "season")
 
 
 def compare(y: Any, methods: Methods = None, **options: Any) -> pd.DataFrame:
@@ -76,7 +77,7 @@ def comparison_rows(y: Any, methods: Methods, options: Mapping[str, Any]) -> lis
     if errors and all(math.isnan(fits[label].d) for label in takers):
         raise errors[0]
     fits = {label: fits[label] for label in plan}
-    warn_all(_gathered_notes(fits))
+    warn_all([*_notes_on_terms(plan, options), *_gathered_notes(fits)])
     return [
         {
             "method": label,
@@ -98,6 +99,21 @@ def _left_out(plan: Mapping[str, Any], takers: list[str], n: int) -> dict[str, E
         slow = [label for label in slow if label not in takers]
     reason = "Left out, because it is slow past {:,} values. Name it among the methods to run it."
     return {label: Estimate(math.nan, notes=[reason.format(limits[label])]) for label in slow}
+
+
+def _notes_on_terms(plan: Mapping[str, Any], shared: Mapping[str, Any]) -> list[Note]:
+    """Rows with and without a term estimate the memory of different things."""
+    notes = []
+    for term in _TERMS:
+        takers = [label for label, (_, chosen) in plan.items() if term in chosen]
+        if shared.get(term) is not None and len(takers) < len(plan):
+            notes.append(
+                Note(
+                    f"The option {term} went only to {', '.join(takers)}. The other rows were "
+                    "estimated without it, so they may differ for that reason alone."
+                )
+            )
+    return notes
 
 
 def _gathered_notes(fits: Mapping[str, Estimate]) -> list[Note]:

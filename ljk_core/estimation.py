@@ -15,7 +15,8 @@ from ljk_core.data.sources import as_time_series
 from ljk_core.errors import Note, RangeWarning, category_of, in_context, warn_all, with_prefix
 from ljk_core.numerics.model.simulation import batches
 from ljk_core.plugins.calls import RowError, find_estimator, run, run_rows
-from ljk_core.plugins.entries import Estimator, resolve_options
+from ljk_core.plugins.entries import Estimator
+from ljk_core.plugins.options import resolve_options
 from ljk_core.plugins.registry import registry
 from ljk_core.results.estimate import Estimate
 from ljk_core.runtime.memory import reuse_freed_memory

@@ -22,6 +22,12 @@ def find_base(base: Any, base_options: Any, alpha: float, bandwidth: Bandwidth) 
     for name in ("alpha", "bandwidth"):
         if name in options:
             raise InputError(f"Give {name} as an option of its own, not in base_options.")
+    if base in ("mle", "reml") and options.get("exog") is not None:
+        raise InputError(
+            "base_options cannot hold exog: the blocks and resamples that the base is run on do "
+            "not carry regressors. Fit the regression first, and correct the estimate for the "
+            "series less the regressors' effect."
+        )
     method = Method(base, **{str(name): value for name, value in options.items()})
     if method.parametric and (bandwidth is not None or alpha != ALPHA):
         raise InputError(

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Container
 
 from ljk_core.adjustment.terms import Term
-from ljk_core.plugins.entries import Estimator, declared_options
+from ljk_core.plugins.entries import Estimator
+from ljk_core.plugins.options import declared_options
 from ljk_core.plugins.registry import registry
 from ljk_core.results.estimate import Estimate
 

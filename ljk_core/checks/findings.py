@@ -24,7 +24,8 @@ from ljk_core.numerics.spectrum.bandwidth import ALPHA, power_bandwidth
 from ljk_core.numerics.spectrum.local_whittle import local_whittle_d
 from ljk_core.numerics.spectrum.periodogram import periodogram
 from ljk_core.plugins.calls import find_estimator, run
-from ljk_core.plugins.entries import Estimator, takes_option
+from ljk_core.plugins.entries import Estimator
+from ljk_core.plugins.options import takes_option
 from ljk_core.results.estimate import Estimate
 from ljk_core.results.finding import KINDS, Finding, Kind
 from ljk_core.wording import p_text

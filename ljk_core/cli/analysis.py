@@ -7,10 +7,10 @@ from typing import Any
 
 import click
 
-from ljk_core.cli.options import method_option, method_options
+from ljk_core.cli.options import method_option, method_options, naming_exog, with_exog
 from ljk_core.cli.plotting import plot_option, save_plot, series_plots
 from ljk_core.cli.shell import chatter_to_stderr, json_flag, print_json
-from ljk_core.cli.source import Several, each_source, series_source
+from ljk_core.cli.source import Several, each_source, exog_source, series_source
 from ljk_core.cli.tables import (
     echo_checked_table,
     echo_findings,
@@ -42,6 +42,7 @@ from ljk_core.results.finding import for_command_line
 def estimate(
     series: TimeSeries | Several,
     source_name: str,
+    exog: Any,
     method: str,
     options: dict[str, Any],
     checks: bool | None,
@@ -51,11 +52,12 @@ def estimate(
     plot: Path | None,
 ) -> None:
     """Estimate d for a series, or for each series in a file."""
+    options = with_exog(options, exog)
     if not isinstance(series, TimeSeries):
         from ljk_core.tables.each import each_table
 
         with chatter_to_stderr():
-            table = each_table(series, method, options, jobs=jobs, checks=checks)
+            table = each_table(series, method, options, jobs=jobs, checks=checks, own_exog=exog)
         show_table(table, "series", out, as_json)
         save_plot(plot, source_name, lambda ax: series_plots().plot_comparison(table, ax))
         return
@@ -65,7 +67,7 @@ def estimate(
         fit = estimate_with(series, method, options)
         findings = fit.checks
     if as_json:
-        print_json(fit.to_dict())
+        print_json(naming_exog(fit, exog).to_dict())
     else:
         click.echo(fit._with(notes=[]).summary(checks=False))
         echo_findings(map(str, findings))
@@ -73,7 +75,7 @@ def estimate(
 
 
 @click.command()
-@series_source
+@exog_source
 @click.option(
     "--method", "methods", multiple=True, help="Repeat it, or use commas. By default, all."
 )
@@ -83,6 +85,7 @@ def estimate(
 def compare(
     series: TimeSeries,
     source_name: str,
+    exog: Any,
     methods: tuple[str, ...],
     options: dict[str, Any],
     as_json: bool,
@@ -91,7 +94,7 @@ def compare(
     """Estimate d by several methods, with 95% intervals."""
     names = [name.strip() for each in methods for name in each.split(",")]
     with chatter_to_stderr():
-        rows = comparison_rows(series, names or None, options)
+        rows = comparison_rows(series, names or None, with_exog(options, exog))
     if as_json:
         print_json(rows)
     else:

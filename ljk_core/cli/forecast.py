@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ljk_core.cli.options import method_options
+from ljk_core.cli.options import method_options, naming_exog, with_exog
 from ljk_core.cli.plotting import plot_option, save_plot
 from ljk_core.cli.shell import chatter_to_stderr, json_flag, print_json
 from ljk_core.cli.source import regression_source
@@ -68,7 +68,7 @@ def forecast(
     if _may_choose_order(method):
         options = {"order": "auto", **options}
     if exog is not None and future is not None:
-        options, future = {**options, "exog": exog}, _coming_rows(future, steps, series)
+        options, future = with_exog(options, exog), _coming_rows(future, steps, series)
     with chatter_to_stderr():
         fit = estimate_with(series, method, options)
         try:
@@ -84,7 +84,7 @@ def forecast(
         write_csv(flat, out)
         click.echo(f"The forecasts are in {out}.", err=True)
     if as_json:
-        named = fit._with(options={**fit.options, "exog": list(exog)}) if exog is not None else fit
+        named = naming_exog(fit, exog)
         print_json({"fit": named.to_dict(), "level": level, "forecast": flat.to_dict("records")})
     else:
         click.echo(fit._with(notes=[]).summary(level, checks=False))

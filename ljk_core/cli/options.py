@@ -10,6 +10,7 @@ import click
 
 from ljk_core.errors import InputError
 from ljk_core.estimation import DEFAULT_METHOD
+from ljk_core.results.estimate import Estimate
 
 _WORDS = {"true": True, "false": False, "none": None, "null": None}
 
@@ -39,6 +40,20 @@ def parse_options(pairs: Iterable[str]) -> dict[str, Any]:
             raise InputError(f"The option {key} is given twice. Keep one.")
         target[name] = parse_value(text)
     return options
+
+
+def with_exog(options: dict[str, Any], exog: Any) -> dict[str, Any]:
+    """The options, and the regressors that --exog named."""
+    if exog is None:
+        return options
+    if "exog" in options:
+        raise InputError("The regressors are given twice. Keep --exog, and leave -o exog out.")
+    return {**options, "exog": exog}
+
+
+def naming_exog(fit: Estimate, exog: Any) -> Estimate:
+    """For JSON, where the regressors' names say more than their values."""
+    return fit if exog is None else fit._with(options={**fit.options, "exog": list(exog)})
 
 
 method_option = click.option(

@@ -72,8 +72,10 @@ _EACH = (
         "--by", metavar="C", multiple=True, help="With --each: a column that tells series apart."
     ),
 )
-_REGRESSORS = (
+_EXOG = (
     click.option("--exog", metavar="C,...", multiple=True, help="Columns of FILE to regress on."),
+)
+_FUTURE = (
     click.option(
         "--future", metavar="FILE", help="Their future values, unless FILE has them at its end."
     ),
@@ -89,17 +91,19 @@ def series_source(command: Command) -> Command:
     return _with_source(command, _PARAMETERS)
 
 
+def exog_source(command: Command) -> Command:
+    """Like `series_source`, with --exog: None, or a DataFrame with a row for each value."""
+    return _with_source(command, _PARAMETERS + _EXOG)
+
+
 def each_source(command: Command) -> Command:
-    """Like `series_source`, with --each and --by, which make `series` a `Several`."""
-    return _with_source(command, _PARAMETERS + _EACH)
+    """Like `exog_source`, with --each and --by: `series` is then a `Several`, and `exog` a list."""
+    return _with_source(command, _PARAMETERS + _EXOG + _EACH)
 
 
 def regression_source(command: Command) -> Command:
-    """Like `series_source`, with --exog and --future, which it gets as DataFrames or None.
-
-    `exog` has a row for each value of `series`, and `future` the rows after them.
-    """
-    return _with_source(command, _PARAMETERS + _REGRESSORS)
+    """Like `exog_source`, with --future: None, or a DataFrame of the rows after `exog`'s."""
+    return _with_source(command, _PARAMETERS + _EXOG + _FUTURE)
 
 
 def _with_source(command: Command, parameters: tuple[Any, ...]) -> Command:
@@ -125,8 +129,10 @@ def _with_source(command: Command, parameters: tuple[Any, ...]) -> Command:
 
             reader = Reader(file, Options(**given), by=by, regressors=exog, first=1)
             series, name = _several(reader, steps) if each or by else _one(reader, steps)
-            if exog and isinstance(series, TimeSeries):
-                keywords |= _regressors(reader, series, keywords["future"], given)
+            if exog and "future" in keywords and isinstance(series, TimeSeries):
+                keywords |= _with_future(reader, series, keywords["future"], given)
+            elif exog:
+                keywords["exog"] = _regressors(reader, series)
         title = f"{name} ({', '.join(steps.names)})" if steps.names else name
         return command(*args, series=series, source_name=title, **keywords)
 
@@ -170,7 +176,13 @@ def _several(reader: Reader, steps: _Steps) -> tuple[Several, str]:
     return found, Path(reader.file).name
 
 
-def _regressors(
+def _regressors(reader: Reader, series: TimeSeries | Several | InputError) -> Any:
+    if isinstance(series, dict):
+        return [_regressors(reader, each) for each in series.values()]
+    return reader.regressors_for(series)[0] if isinstance(series, TimeSeries) else None
+
+
+def _with_future(
     reader: Reader, series: TimeSeries, future_file: str | None, given: dict[str, Any]
 ) -> dict[str, Any]:
     from ljk_core.files.reader import Reader

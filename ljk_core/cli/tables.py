@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ljk_core.cli.options import method_option, method_options
+from ljk_core.cli.options import method_option, method_options, with_exog
 from ljk_core.cli.plotting import plot_option, save_plot, series_plots
 from ljk_core.cli.shell import chatter_to_stderr, json_flag, print_json
-from ljk_core.cli.source import series_source
+from ljk_core.cli.source import exog_source
 from ljk_core.data.series import TimeSeries
 from ljk_core.results.finding import for_command_line
 from ljk_core.results.text import format_table, wrap
@@ -34,7 +34,7 @@ out_option = click.option(
 
 
 @click.command()
-@series_source
+@exog_source
 @click.option("--window", type=int, required=True, metavar="N", help="The values in each window.")
 @click.option("--step", type=int, default=1, metavar="K", help="How far it moves at a time.")
 @method_option
@@ -46,6 +46,7 @@ out_option = click.option(
 def rolling(
     series: TimeSeries,
     source_name: str,
+    exog: pd.DataFrame | None,
     window: int,
     step: int,
     method: str,
@@ -59,7 +60,9 @@ def rolling(
     from ljk_core.tables.windows import rolling_table
 
     with chatter_to_stderr():
-        table = rolling_table(series, window, method, options, step=step, jobs=jobs)
+        table = rolling_table(
+            series, window, method, with_exog(options, exog), step=step, jobs=jobs
+        )
     show_table(table, "end", out, as_json)
     save_plot(
         plot,

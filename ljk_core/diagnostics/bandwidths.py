@@ -9,7 +9,7 @@ from ljk_core.errors import InputError, quietly
 from ljk_core.estimation import Method
 from ljk_core.numerics.spectrum.bandwidth import power_bandwidth
 from ljk_core.plugins.calls import find_estimator, run
-from ljk_core.plugins.entries import declared_options
+from ljk_core.plugins.options import declared_options
 
 DEFAULT_METHOD = "local_whittle"
 FINE_ALPHAS = tuple(each / 100 for each in range(40, 81, 2))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -91,13 +92,14 @@ class Reader:
                 f"The series in {self.file} does not run down a column, so no column can be its "
                 "regressor. Save them side by side, one row for each time."
             )
-        return split_at_series(*self._columns(), series)
+        return split_at_series(*self._columns, series)
 
     def regressors(self) -> pd.DataFrame:
         """For a file that holds only their future values."""
-        frame, _ = self._columns()
+        frame, _ = self._columns
         return in_time_order(frame, frame.index.name is not None)
 
+    @cached_property
     def _columns(self) -> tuple[pd.DataFrame, np.ndarray]:
         frame, lines, notes = named_columns(*self._request[:2], self._regressors)
         warn_all(Note(each, DataWarning) for each in notes)

@@ -12,7 +12,8 @@ import numpy as np
 from ljk_core.data.arrays import Array
 from ljk_core.data.dates.timeline import Timeline
 from ljk_core.errors import InputError, LjkError, quietly
-from ljk_core.plugins.entries import Estimator, Scheme, WeightSolver, resolve_options
+from ljk_core.plugins.entries import Estimator, Scheme, WeightSolver
+from ljk_core.plugins.options import resolve_options
 from ljk_core.plugins.registry import registry
 from ljk_core.plugins.weight_problem import WeightProblem
 from ljk_core.results.batch import Batch

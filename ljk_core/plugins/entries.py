@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from typing import Any, ClassVar
 
 from ljk_core.arguments import as_choice, as_number
-from ljk_core.errors import InputError, LjkError, PluginError, unknown_name
+from ljk_core.errors import InputError, LjkError, PluginError
 from ljk_core.results.finding import KINDS, Kind
 
 
@@ -131,39 +131,3 @@ class Estimator(Entry):
             and not (self.dated and each.name == "timeline")
         }
         return named, any(each.kind is each.VAR_KEYWORD for each in parameters)
-
-
-def declared_options(estimator: Estimator) -> dict[str, Any]:
-    """Each option in the signature, with its default or `inspect.Parameter.empty`."""
-    return estimator._parameters[0]
-
-
-def takes_option(estimator: Estimator, name: str) -> bool:
-    declared, takes_any = estimator._parameters
-    return takes_any or name in declared
-
-
-def refuse_unknown_options(estimator: Estimator, options: Mapping[str, Any]) -> None:
-    declared, takes_any = estimator._parameters
-    for name in options:
-        if name not in declared and not takes_any:
-            raise unknown_option(f"{estimator.name} option", name, options[name], declared)
-
-
-def unknown_option(kind: str, name: str, value: Any, known: Mapping[str, Any]) -> InputError:
-    if name == "m" and "bandwidth" in known:
-        return InputError(
-            f"Unknown {kind} 'm'. If you mean the number of frequencies, as other packages do, "
-            f"write bandwidth={value!r}."
-        )
-    return unknown_name(kind, name, known)
-
-
-def resolve_options(estimator: Estimator, options: Mapping[str, Any]) -> dict[str, Any]:
-    """The options with defaults filled in, after refusing unknown and missing ones."""
-    refuse_unknown_options(estimator, options)
-    resolved = {**declared_options(estimator), **options}
-    for name, value in resolved.items():
-        if value is inspect.Parameter.empty:
-            raise InputError(f"{estimator.name} needs the option {name!r}. Give it a value.")
-    return resolved

@@ -9,7 +9,8 @@ from types import NoneType, UnionType
 from typing import Any, Literal, Union, get_args, get_origin
 
 from ljk_core.errors import unknown_name
-from ljk_core.plugins.entries import Entry, Estimator, declared_options
+from ljk_core.plugins.entries import Entry, Estimator
+from ljk_core.plugins.options import declared_options
 from ljk_core.plugins.registry import HOOKS, registry
 
 _ARGS = re.compile(r"^Args:\n((?:[ \t]+.*\n?)+)", re.M)

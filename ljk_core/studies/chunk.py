@@ -14,7 +14,8 @@ from ljk_core.data.arrays import Array
 from ljk_core.errors import LjkError, quietly
 from ljk_core.numerics.model.simulation import batches
 from ljk_core.plugins.calls import find_estimator, run, run_vectorized
-from ljk_core.plugins.entries import Estimator, declared_options
+from ljk_core.plugins.entries import Estimator
+from ljk_core.plugins.options import declared_options
 from ljk_core.results.batch import Batch
 from ljk_core.runtime.progress import progress
 from ljk_core.studies.design import Design

@@ -8,7 +8,8 @@ from typing import Any
 
 from ljk_core.errors import InputError
 from ljk_core.plugins.calls import find_estimator
-from ljk_core.plugins.entries import Entry, declared_options
+from ljk_core.plugins.entries import Entry
+from ljk_core.plugins.options import declared_options
 from ljk_core.plugins.shipping import entries_named
 from ljk_core.results.estimate import to_plain
 from ljk_core.studies.design import Design

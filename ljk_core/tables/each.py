@@ -51,7 +51,8 @@ def estimate_each(
         jobs: The number of processes. By default, all cores once the work proves long.
         checks: Whether to run each estimate's checks, which can cost a thousand times a quick
             method. By default they run for up to 100 series; past that the column says so.
-        options: The method's own.
+        options: The method's own. `exog` may name columns of the table, so that each series of
+            a long table has its own regressors.
 
     >>> import ljk_core as ljk
     >>> nile = ljk.load_example("nile")
@@ -70,10 +71,16 @@ def each_table(
     column: Hashable = None,
     jobs: int | None = None,
     checks: bool | None = None,
+    own_exog: Sequence[Any] | None = None,
     **source: Any,
 ) -> pd.DataFrame:
-    """`estimate_each` for options that a user typed. In a dict, an error may stand for a series."""
-    labels, table = labelled_series(data, by, column)
+    """`estimate_each` for options that a user typed.
+
+    In a dict, an error may stand for a series. `own_exog` has the regressors of each series.
+    """
+    labels, table, in_table = labelled_series(data, by, column, options.get("exog"))
+    if (own_exog := own_exog or in_table) is not None:
+        options = {**options, "exog": None}
     if not len(labels):
         raise InputError("There is no series to estimate: the table has no columns of values.")
     is_small = len(labels) <= _MOST_CHECKED_UNASKED
@@ -85,6 +92,8 @@ def each_table(
         parts = _parts_of_frame(table, work, ledger, source)
     else:
         parts = _parts_of_series(dict(enumerate(table)), work, ledger, source)
+    if own_exog is not None:
+        parts = (each._replace(exog=[own_exog[at] for at in each.positions]) for each in parts)
     fill(ledger, work, parts, jobs, "series")
     warn_all(ledger.warnings(labels, "series"))
     return ledger.frame(labels).assign(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,15 +15,45 @@ from ljk_core.errors import InputError, unknown_name
 from ljk_core.wording import listed
 
 
-def labelled_series(
-    data: Any, by: Any, column: Hashable
-) -> tuple[pd.Index, pd.DataFrame | list[Any]]:
-    """The labels, with a frame that has a series in each column, or else a list of series."""
-    data = as_pandas(data)
+class Panel(NamedTuple):
+    labels: pd.Index
+    # A frame with a series in each column, or a list of series.
+    series: pd.DataFrame | list[Any]
+    # The regressors of each, if they are part of the table.
+    exog: list[Any] | None = None
+
+
+def labelled_series(data: Any, by: Any, column: Hashable, exog: Any = None) -> Panel:
+    data, names = as_pandas(data), _column_names(exog)
+    if isinstance(data, Mapping) and (by is not None or names):
+        data = pd.DataFrame(data)
     if by is not None:
-        return _groups(pd.DataFrame(data) if isinstance(data, Mapping) else data, by, column)
+        return _groups(data, by, column, exog)
     if column is not None:
         raise InputError("column picks the values of a long table, so give by as well.")
+    if not names:
+        return Panel(*_side_by_side(data))
+    if not isinstance(data, pd.DataFrame):
+        raise InputError("exog names columns, but the table has no names. Give their values.")
+    _require_columns(data, names)
+    frame = with_time_index(data, keep=names)
+    labels, series = _side_by_side(frame.drop(columns=names))
+    return Panel(labels, series, [frame[names]] * len(labels))
+
+
+def _column_names(exog: Any) -> list[str]:
+    names = [exog] if isinstance(exog, str) else exog
+    is_list = isinstance(names, list | tuple | pd.Index)
+    return list(names) if is_list and all(isinstance(each, str) for each in names) else []
+
+
+def _require_columns(frame: pd.DataFrame, names: list[Any]) -> None:
+    for name in names:
+        if not isinstance(name, Hashable) or name not in frame:
+            raise unknown_name("column", name, map(str, frame.columns))
+
+
+def _side_by_side(data: Any) -> tuple[pd.Index, pd.DataFrame | list[Any]]:
     if isinstance(data, Mapping):
         return pd.Index(list(data), name=None), list(data.values())
     if isinstance(data, list | tuple) and all(np.ndim(each) == 1 for each in data):
@@ -67,18 +97,19 @@ def _refuse_long_table(frame: pd.DataFrame) -> None:
             )
 
 
-def _groups(data: Any, by: Any, column: Hashable) -> tuple[pd.Index, list[Any]]:
+def _groups(data: Any, by: Any, column: Hashable, exog: Any) -> Panel:
     if not isinstance(data, pd.DataFrame | pd.Series):
         raise InputError(f"by needs a table with named columns, not a {type(data).__name__}.")
     frame, keys = pd.DataFrame(data), list(by) if isinstance(by, list | tuple) else [by]
     if levels := [each for each in keys if each in frame.index.names and each not in frame]:
         frame = frame.reset_index(levels)
-    for name in keys + [column] * (column is not None):
-        if not isinstance(name, Hashable) or name not in frame:
-            raise unknown_name("column", name, map(str, frame.columns))
-    frame = with_time_index(frame, keep=[*keys, column])
+    names = _column_names(exog)
+    aside = keys + names
+    _require_columns(frame, aside + [column] * (column is not None))
+    frame = with_time_index(frame, keep=[*aside, column])
+    regressors = frame[names] if names else _along_rows(exog, data)
     if column is None:
-        found = [each for each in frame.select_dtypes("number").columns if each not in keys]
+        found = [each for each in frame.select_dtypes("number").columns if each not in aside]
         if len(found) != 1:
             raise InputError(
                 f"Name the column of values with column=. The table has {len(found)} columns of "
@@ -88,4 +119,18 @@ def _groups(data: Any, by: Any, column: Hashable) -> tuple[pd.Index, list[Any]]:
     groups = frame.groupby(keys, sort=False, dropna=False, observed=True)[column]
     labels, series = [each for each, _ in groups], [each for _, each in groups]
     index = pd.MultiIndex.from_tuples(labels, names=keys)
-    return index.get_level_values(0) if len(keys) == 1 else index, series
+    panel = Panel(index.get_level_values(0) if len(keys) == 1 else index, series)
+    if regressors is None:
+        return panel
+    own = regressors.set_axis(frame.index).groupby(groups.ngroup().to_numpy())
+    return panel._replace(exog=[each for _, each in own])
+
+
+def _along_rows(exog: Any, table: pd.DataFrame | pd.Series) -> pd.DataFrame | pd.Series | None:
+    """Regressors with a row for each row of a long table; None if all series share them."""
+    exog = as_pandas(exog)
+    if isinstance(exog, pd.DataFrame | pd.Series):
+        return exog if exog.index.equals(table.index) else None
+    if isinstance(exog, np.ndarray) and exog.ndim in (1, 2) and len(exog) == len(table):
+        return pd.DataFrame(exog).rename(columns=lambda at: f"x{at + 1}")
+    return None

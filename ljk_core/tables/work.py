@@ -16,7 +16,7 @@ from ljk_core.errors import LjkError, RangeWarning, category_of, quietly
 from ljk_core.estimation import BATCH_VALUES, Method, estimate_prepared, range_note
 from ljk_core.numerics.model.simulation import batches
 from ljk_core.plugins.calls import find_estimator, run, run_vectorized
-from ljk_core.plugins.entries import resolve_options
+from ljk_core.plugins.options import resolve_options
 from ljk_core.plugins.shipping import WorkerError
 from ljk_core.results.batch import Batch
 from ljk_core.results.finding import as_text
@@ -33,6 +33,8 @@ class Part(NamedTuple):
 
     positions: np.ndarray
     series: Array | list[TimeSeries]
+    # Where each series has regressors of its own.
+    exog: list[Any] | None = None
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,7 @@ class Work:
     ) -> Iterator[Part]:
         """Cut equally long series into parts. `rows` gives them bare, if they have no gaps."""
         estimator = find_estimator(self.method)
-        rows = None if estimator.dated or self.checks else rows
+        rows = None if estimator.dated or self.checks or "exog" in self.options else rows
         in_batches = rows is not None and estimator.vectorized is not None
         values = BATCH_VALUES if in_batches else min(_SINGLE_VALUES, _SINGLES_AT_ONCE * length)
         for part in batches(positions.size, length, values):
@@ -73,10 +75,10 @@ class Work:
             else:
                 members = [TimeSeries(row, Timeline(row.size)) for row in part.series]
             for position, series in enumerate(progress(members, estimator.name)):
+                own = {} if part.exog is None else {"exog": part.exog[position]}
                 try:
-                    ledger.record(
-                        position, fit := estimate_prepared(series, estimator, self.options)
-                    )
+                    fit = estimate_prepared(series, estimator, {**self.options, **own})
+                    ledger.record(position, fit)
                     if self.checks:
                         ledger.checks[position] = as_text(fit.checks)
                 except WorkerError:

@@ -24,13 +24,8 @@ from ljk_core.plugins.calls import (
     run_scheme,
     run_solver,
 )
-from ljk_core.plugins.entries import (
-    Scheme,
-    WeightSolver,
-    declared_options,
-    refuse_unknown_options,
-    resolve_options,
-)
+from ljk_core.plugins.entries import Scheme, WeightSolver
+from ljk_core.plugins.options import declared_options, refuse_unknown_options, resolve_options
 from ljk_core.plugins.registry import registry
 from ljk_core.plugins.weight_problem import WeightProblem
 from ljk_core.results.estimate import Estimate

@@ -26,6 +26,8 @@ def aligned(timeline: Timeline, data: Any, name: str) -> tuple[Array, list[str]]
 
 
 def _columns(data: Any, name: str) -> tuple[Array, list[str], pd.Index | None]:
+    if isinstance(data, str):
+        raise InputError(f"{name} must hold the regressors' values, not the name {data!r}.")
     if isinstance(data, np.ndarray | list | tuple) or np.isscalar(data):
         values = as_doubles(data, name)
         if values.ndim not in (1, 2):

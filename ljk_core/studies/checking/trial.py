@@ -8,7 +8,7 @@ from ljk_core.data.arrays import Array
 from ljk_core.errors import InputError, LjkError, quietly
 from ljk_core.numerics.model.simulation import LONGEST_CHEAP_BURN_IN, burn_in
 from ljk_core.plugins.calls import find_estimator, run
-from ljk_core.plugins.entries import resolve_options
+from ljk_core.plugins.options import resolve_options
 from ljk_core.runtime.progress import progress
 from ljk_core.studies.checking.keys import at
 from ljk_core.studies.design import Design

@@ -48,7 +48,10 @@ as_options <- function(options, method = NULL) {
   model <- options[["model"]]
   if (is.numeric(model) && !is.null(names(model))) options$model <- stand_in(as_model(model), model)
   exog <- options[["exog"]]
-  if (!is.null(exog)) options$exog <- stand_in(regressors_packet(exog, "exog"), exog)
+  # Text names columns of a table.
+  if (!is.null(exog) && !(is.character(exog) && is.null(dim(exog)))) {
+    options$exog <- stand_in(regressors_packet(exog, "exog"), exog)
+  }
   if (is.list(options[["base_options"]])) {
     options$base_options <- as_options(options[["base_options"]], options[["base"]])
   }

@@ -65,7 +65,7 @@ def test_importing_does_not_load_pandas():
 
 @click.command()
 @each_source
-def every(series, source_name):
+def every(series, source_name, exog):
     return series
 
 

@@ -66,6 +66,18 @@ test_that("each series of a table has its row, a failure too", {
   expect_lt(drawn(plot(tables[[1]]))[1], min(tables[[1]]$low))
 })
 
+test_that("each series of a long table has its own regressors", {
+  rain <- sin(seq_len(2 * 663)^2)
+  long <- data.frame(site = rep(c("a", "b"), each = 663), flow = nile + 100 * rain, rain)
+  d <- vapply(split(long, long$site), function(part) {
+    ljk_estimate(part$flow, "mle", exog = part$rain)$d
+  }, 0)
+  for (exog in list("rain", long["rain"], rain)) {
+    table <- ljk_estimate_each(long, "mle", by = "site", column = "flow", exog = exog)
+    expect_equal(table$d, unname(d))
+  }
+})
+
 test_that("windows are labelled by their last time", {
   table <- quietly(ljk_rolling(shuffled, 300, "lpr", step = 150))
   expect_identical(table$time, dates[c(300, 450, 600)])
