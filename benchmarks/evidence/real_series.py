@@ -84,7 +84,15 @@ def data() -> str:
 
 def _series(design: Design, count: int) -> Iterator[np.ndarray]:
     rng = design.generator(_SEED, 0)
+    t = np.arange(design.n)
     for y in design.draw(count, rng):
+        if "bend" in design.name:
+            y += 80 * np.maximum(t / t.size - rng.uniform(0.2, 0.8), 0)
+        if "growing" in design.name:
+            y += (1 + 4 * t / t.size) * np.sin(2 * np.pi * t / 12)
+        if "codes" in design.name:
+            for start in rng.integers(t.size, size=4):
+                y[start : start + rng.integers(1, 15)] = -999
         if "gaps" in design.name:
             y[1:-1][rng.random(y.size - 2) < 0.2] = np.nan
             y[y.size * 3 // 10 : y.size * 4 // 10] = np.nan

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from ljk_core.adjustment.gross import missing_codes
 from ljk_core.adjustment.search import DITHER, Search, search
+from ljk_core.adjustment.spectra.gaps import Mask, expected
 from ljk_core.adjustment.tails import robust_scale
 from ljk_core.adjustment.terms import Kind, Term, season_terms, shift_terms, trend_terms
 from ljk_core.data.arrays import Array
@@ -37,6 +40,8 @@ class Found:
     # The search works on (values - their median) / scale.
     search: Search
     scale: float
+    # The values that it used: neither missing nor a code for that.
+    seen: Mask
 
 
 def find_terms(values: Array, periods: Sequence[float] = ()) -> Found:
@@ -44,7 +49,8 @@ def find_terms(values: Array, periods: Sequence[float] = ()) -> Found:
 
     `periods` are those at which a season needs less evidence.
     """
-    seen = ~np.isnan(values)
+    coded = missing_codes(values)
+    seen = ~np.isnan(values) & ~coded
     centre = float(np.median(values[seen]))
     deviations = np.where(seen, values - centre, 0)
     scale = robust_scale(deviations[seen])
@@ -62,15 +68,21 @@ def find_terms(values: Array, periods: Sequence[float] = ()) -> Found:
     if level.dates:
         components["shift"] = scale * level.shifts()
     mended = np.where(outliers.flagged, centre + scale * result.mended, values)
+    if coded.any():
+        fitted, holes = seasons.component + level.curve(), ~seen | outliers.flagged
+        rest = expected(result.mended - fitted, holes, level.background.weights)
+        mended[coded] = centre + scale * (fitted + rest)[coded]
     adjusted = mended - sum(components.values())
     if components and np.ptp(adjusted[seen]) / scale < _NOTHING_LEFT * DITHER:
         # What is left is the fit's own rounding, which would pass for a series.
         rounding = np.nan_to_num(adjusted - np.nanmean(adjusted))
         components[next(iter(components))] += rounding
-        adjusted = np.where(seen, np.nanmean(adjusted), np.nan)
-    if outliers.flagged.any():
-        components["outlier"] = np.where(outliers.flagged, values - mended, 0)
-        terms += _outlier_terms(components["outlier"], scale * outliers.std_errs)
+        adjusted = np.where(np.isnan(values), np.nan, np.nanmean(adjusted))
+    if (replaced := outliers.flagged | coded).any():
+        components["outlier"] = np.where(replaced, values - mended, 0)
+        for term in _outlier_terms(components["outlier"], scale * outliers.std_errs):
+            at = int(term.at)
+            terms.append(dataclasses.replace(term, code=float(values[at])) if coded[at] else term)
 
     chances: dict[Kind, float] = {
         "trend": sum(chance for chance, each in result.levels if each.degree),
@@ -78,7 +90,7 @@ def find_terms(values: Array, periods: Sequence[float] = ()) -> Found:
     }
     suspected, doubtful = _near_misses(result, scale)
     d = level.background.d
-    return Found(terms, components, adjusted, d, suspected, doubtful, chances, result, scale)
+    return Found(terms, components, adjusted, d, suspected, doubtful, chances, result, scale, seen)
 
 
 def _outlier_terms(sizes: Array, std_errs: Array) -> list[Term]:

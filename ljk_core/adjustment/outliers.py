@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ljk_core.adjustment.gross import GROSS
 from ljk_core.adjustment.spectra.background import Background, fit_background
 from ljk_core.adjustment.spectra.cosines import cosine_sums, restore, transform
 from ljk_core.adjustment.spectra.gaps import Mask, expected
@@ -14,8 +15,6 @@ from ljk_core.data.arrays import Array
 
 _MOST_PASSES = 8
 _SUSPECT_FROM = 0.1
-# In standard deviations of the changes from one value to the next.
-_GROSS = 5.0
 _ECHO = 0.1
 # Student t with 4 degrees of freedom puts its largest value this far past the next once in 40.
 _LONE = 2.5
@@ -78,7 +77,7 @@ def _despiked(series: Array, judged: Mask) -> Array:
     changes = np.diff(series, prepend=series[0])
     drift = np.median(changes)
     changes -= drift
-    limit = _GROSS * robust_scale(changes[judged])
+    limit = GROSS * robust_scale(changes[judged])
     offsets = np.arange(-_REACH, _REACH + 1)
     near = np.flatnonzero(np.abs(changes) > limit)[:, None] + offsets
     near = np.unique(np.clip(near, 0, series.size - 1))

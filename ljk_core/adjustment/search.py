@@ -8,6 +8,7 @@ from functools import partial
 
 import numpy as np
 
+from ljk_core.adjustment.gross import gross_stretches
 from ljk_core.adjustment.level.levels import find_levels
 from ljk_core.adjustment.level.regression import Level
 from ljk_core.adjustment.outliers import Outliers, find_outliers
@@ -48,7 +49,8 @@ def search(values: Array, seen: Mask, periods: Sequence[float]) -> Search:
     values = values + DITHER * np.random.default_rng(0).standard_normal(values.size)
     if not seen.all():
         return _search_with_gaps(values, seen, judged, periods)
-    mended, curve, searched = values, _rough_line(values, seen), values
+    dates, curve = _rough_level(values, seen)
+    mended, searched = values, values
     levels: list[tuple[float, Level]] = []
     for _ in range(_MOST_ROUNDS):
         seasons = find_seasons(mended - curve, seen, periods)
@@ -58,16 +60,17 @@ def search(values: Array, seen: Mask, periods: Sequence[float]) -> Search:
         mended = np.where(outliers.flagged, series + seasons.component, values)
         if levels and _same(series - searched, _reported(levels), outliers.background):
             break
-        searched, levels = series, find_levels(series, outliers.background, seen)
+        searched, levels = series, find_levels(series, outliers.background, seen, hints=dates)
         curve = _reported(levels).curve()
-        if not curve.any() and not outliers.flagged.any():
+        if not curve.any() and not outliers.flagged.any() and not dates:
             break
     return Search(seasons, outliers, levels, _reported(levels), mended)
 
 
 def _search_with_gaps(values: Array, seen: Mask, judged: Mask, periods: Sequence[float]) -> Search:
     """The gaps are drawn given the terms, and the terms are found given the draws."""
-    gaps, holes, mended, curve = ~seen, ~seen, values.copy(), _rough_line(values, seen)
+    gaps, holes, mended = ~seen, ~seen, values.copy()
+    dates, curve = _rough_level(values, seen)
     # Draws made before any term is known would take on its trace and hide it. So the start
     # is from the series with its gaps closed up.
     fitted = curve + find_seasons(values - curve, seen, periods).component
@@ -87,7 +90,7 @@ def _search_with_gaps(values: Array, seen: Mask, judged: Mask, periods: Sequence
         fill = partial(expected, holes=gaps, weights=weights, tolerance=1e-5)
         outliers = find_outliers(np.where(gaps, filled, rest), judged, filled)
         mended = np.where(outliers.flagged, outliers.cleaned + curve + seasons.component, values)
-        levels = find_levels(outliers.cleaned + fill(curve), outliers.background, seen, fill)
+        levels = find_levels(outliers.cleaned + fill(curve), outliers.background, seen, fill, dates)
         before = level.degree, len(level.dates), holes.sum()
         level, holes = _reported(levels), gaps | outliers.flagged
         curve = level.curve()
@@ -96,11 +99,15 @@ def _search_with_gaps(values: Array, seen: Mask, judged: Mask, periods: Sequence
     return Search(seasons, outliers, levels, level, mended)
 
 
-def _rough_line(values: Array, seen: Mask) -> Array:
-    """A start for the trend, through the medians of the first and last thirds."""
-    first, _, last = np.array_split(np.flatnonzero(seen), 3)
-    rise = np.median(values[last]) - np.median(values[first])
-    return np.arange(values.size) * (rise / (np.median(last) - np.median(first)))
+def _rough_level(values: Array, seen: Mask) -> tuple[list[int], Array]:
+    """A start: gross steps, and a line through the medians of the first and last thirds."""
+    times = np.flatnonzero(seen)
+    dates, steps = gross_stretches(values[times])
+    steps = steps[np.maximum(np.cumsum(seen) - 1, 0)]
+    first, _, last = np.array_split(times, 3)
+    rise = np.median((values - steps)[last]) - np.median((values - steps)[first])
+    line = np.arange(values.size) * (rise / (np.median(last) - np.median(first)))
+    return times[dates].tolist(), line + steps
 
 
 def _reported(levels: list[tuple[float, Level]]) -> Level:

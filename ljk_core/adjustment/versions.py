@@ -76,7 +76,7 @@ def versions(found: Found) -> list[Version]:
 
 
 def _rows(found: Found, level: Level) -> Array:
-    search, gaps = found.search, np.isnan(found.adjusted)
+    search, gaps = found.search, ~found.seen
     series = search.mended - search.seasons.component + search.seasons.overfit() - level.curve()
     holes = gaps | search.outliers.flagged
     if not gaps.any() and holes.mean() <= _FEW_HOLES:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -19,10 +20,13 @@ def describe(terms: Sequence[Term], timeline: Timeline) -> dict[Kind, str]:
         own = [term for term in terms if term.kind == kind]
         size = own[0].size
         if kind == "trend":
-            shape = "a straight" if own[0].parts == 1 else "a curved"
-            phrase = f"{shape} trend that {'rises' if size > 0 else 'falls'} by {number(abs(size))}"
+            phrase = _trend(own[0], timeline)
         elif kind == "season":
-            each = [f"{term.at:.5g} (amplitude {number(term.size)})" for term in own]
+            each = [
+                f"{term.at:.5g} ({'a changing amplitude, around' if term.changes else 'amplitude'} "
+                f"{number(term.size)})"
+                for term in own
+            ]
             start = "a season of period" if len(own) == 1 else "seasons of periods"
             phrase = f"{start} {joined(each)}"
         else:
@@ -34,8 +38,22 @@ def describe(terms: Sequence[Term], timeline: Timeline) -> dict[Kind, str]:
                 phrase = (
                     f"{'a' if kind == 'shift' else 'an'} {noun} of {number(size)} at {places[0]}"
                 )
+        if codes := Counter(term.code for term in own if term.code is not None):
+            equal = joined([f"{count:,} equal {code:g}" for code, count in codes.items()])
+            phrase += f", of which {equal}, perhaps a code for missing data"
         phrases[kind] = phrase
     return phrases
+
+
+def _trend(term: Term, timeline: Timeline) -> str:
+    size = number(abs(term.size))
+    if term.period is not None:
+        return f"a slow wave of period {number(term.period)} that spans {size}"
+    change = f"{'rises' if term.size > 0 else 'falls'} by {size}"
+    if term.bends:
+        places = joined([timeline.text(at) for at in term.bends])
+        return f"a trend that {change}, changing its slope at {places}"
+    return f"{'a straight' if term.parts == 1 else 'a curved'} trend that {change}"
 
 
 def term_rows(terms: Sequence[Term], timeline: Timeline) -> list[dict[str, Any]]:

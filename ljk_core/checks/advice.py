@@ -11,6 +11,7 @@ from ljk_core.plugins.registry import registry
 from ljk_core.results.estimate import Estimate
 
 _DUMMIES = {"shift": "a step dummy for each shift", "outlier": "a dummy for each outlier"}
+_TRENDS = {1: 'trend="linear"', 2: 'trend="quadratic"'}
 
 
 def advice(kind: str) -> str:
@@ -58,7 +59,11 @@ def _change_of_model(kind: str, terms: list[Term], offered: Container[str]) -> s
         return f"{_DUMMIES[kind]} among the regressors" if "exog" in offered else ""
     if kind not in offered or not own:
         return ""
+    if own[0].bends:
+        return "a ramp from each change of slope among the regressors" if "exog" in offered else ""
+    if own[0].period is not None:
+        return f"season={own[0].period:.5g}" if "season" in offered else ""
     if kind == "trend":
-        return f'trend="{"linear" if own[0].parts == 1 else "quadratic"}"'
+        return _TRENDS.get(own[0].parts, "")
     periods = ", ".join(f"{each.at:.5g}" for each in own)
     return f"season={periods}" if len(own) == 1 else f"season=({periods})"

@@ -20,6 +20,7 @@ class Adjustments(NamedTuple):
     terms: list[dict[str, Any]]
     description: str
     versions: list[Version]
+    observed: float
 
 
 def adjustments(y: Array, timeline: Timeline) -> Adjustments:
@@ -28,7 +29,7 @@ def adjustments(y: Array, timeline: Timeline) -> Adjustments:
     Each has its `probability`; the chances `shifted` and `trended` that it has such a term;
     `rows`, the adjusted series in units of its own, several times if its holes were drawn; and
     `factors` on a grid `d`, which turn a posterior for d with the terms known into one with the
-    terms estimated.
+    terms estimated. `observed` is the share of values that are neither missing nor codes.
     """
     from ljk_core.adjustment.found import FEWEST_VALUES, find_terms
     from ljk_core.adjustment.versions import versions
@@ -39,4 +40,6 @@ def adjustments(y: Array, timeline: Timeline) -> Adjustments:
     found = find_terms(y, timeline.periods)
     phrases = list(describe(found.terms, timeline).values())
     description = joined(phrases) if phrases else ""
-    return Adjustments(term_rows(found.terms, timeline), description, versions(found))
+    return Adjustments(
+        term_rows(found.terms, timeline), description, versions(found), float(found.seen.mean())
+    )

@@ -7,22 +7,23 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 
 import numpy as np
-from numpy.polynomial import legendre
 
+from ljk_core.adjustment.level.shapes import Shape
 from ljk_core.adjustment.spectra.background import Background, Candidates
 from ljk_core.adjustment.spectra.cosines import transform
 from ljk_core.data.arrays import Array
 
 # Prior standard deviations, in those of the innovations: of a shift, and of the coefficient of
-# a Legendre polynomial. A larger term widens its own prior and pays for that, as under a Cauchy.
+# a trend's curve. A larger term widens its own prior and pays for that, as under a Cauchy.
 SHIFT_SPREAD, _TREND_SPREAD = 1.5, 1.5
 _COLUMNS_KEPT = 48
 
 
 @dataclass(frozen=True)
 class Level:
-    """A polynomial trend of some degree, and shifts at rising dates."""
+    """A trend of some shape and degree, and shifts at rising dates."""
 
+    shape: Shape
     degree: int
     dates: tuple[int, ...]
     # For the trend's coefficients and then the shifts.
@@ -42,7 +43,7 @@ class Level:
         n = self.background.family.pools.n
         if not self.degree:
             return np.zeros(n)
-        curve = legendre.legval(np.linspace(-1, 1, n), [0, *self.sizes[: self.degree]])
+        curve = self.shape.total(self.sizes[: self.degree], np.linspace(0, 1, n))
         return curve - curve.mean()
 
     def shifts(self) -> Array:
@@ -63,18 +64,19 @@ class Level:
 
 
 class Regression:
-    """Column 0 is the series, -k is the polynomial of degree k, and t > 0 is the step at t."""
+    """Column 0 is the series, -k is the shape's kth curve, and t > 0 is the step at t."""
 
-    def __init__(self, series: Array, start: Background, fill: Callable[[Array], Array]) -> None:
+    def __init__(
+        self, series: Array, shape: Shape, start: Background, fill: Callable[[Array], Array]
+    ) -> None:
         """`fill` does to a column's gaps what was done to those of the series."""
-        self._family, self._firmness = start.family, start.firmness
+        self._shape, self._family, self._firmness = shape, start.family, start.firmness
         n, pools = series.size, start.family.pools
 
         @lru_cache(maxsize=_COLUMNS_KEPT)
         def column(key: int) -> Array:
             if key < 0:
-                curve = legendre.legval(np.linspace(-1, 1, n), [0] * -key + [1])
-                return transform(fill(np.asarray(curve, float)))
+                return transform(fill(shape.curve(-key, np.linspace(0, 1, n))))
             return transform(fill((np.arange(n) >= key).astype(float)) if key else series)
 
         @cache
@@ -92,7 +94,7 @@ class Regression:
         if not size:
             empty, sums = np.empty(0), products[0, 0]
             background = Candidates(family, sums, firmness).posterior(sums, False)
-            return Level(0, (), empty, np.empty((0, 0)), empty, background, sums)
+            return Level(self._shape, 0, (), empty, np.empty((0, 0)), empty, background, sums)
 
         spreads = np.repeat([_TREND_SPREAD, SHIFT_SPREAD], [degree, len(dates)]) ** 2
         gram = products @ np.exp(near.log_weights)
@@ -114,7 +116,7 @@ class Regression:
         within = np.tensordot(masses, np.linalg.inv(precisions[used]), 1)
         covariance = within + (masses * apart.T) @ apart
         sums = _left(products, mean[None])[0]
-        return Level(degree, tuple(dates), mean, covariance, ridge, background, sums)
+        return Level(self._shape, degree, tuple(dates), mean, covariance, ridge, background, sums)
 
 
 def _left(products: Array, sizes: Array) -> Array:

@@ -16,6 +16,8 @@ _MOST_STEPS = 8
 _TO_SUGGESTED, _TO_WHOLE = 4.0, 2.5
 # A sinusoid is dropped if its power is less than this many times the spectrum around it.
 _WEAKEST = 3.0
+# A chi-square on two degrees of freedom, over an estimated spectrum, that chance gives once in 600.
+_CHANGES_FROM = 16.0
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,9 @@ class Season:
 
 class SeasonFit:
     """The fit is to y[t] - rho y[t - 1], which keeps strong memory from leaking into the waves."""
+
+    # The filtered series, less the waves.
+    _left: Array
 
     def __init__(
         self,
@@ -53,6 +58,30 @@ class SeasonFit:
         self.component = self._component()
         self.periodogram = Periodogram(self._left, self._count)
         self._levels = self.periodogram.test(self._frequencies)[1]
+        self.changing: list[Season] = []
+        self._let_sizes_change()
+
+    def _let_sizes_change(self) -> None:
+        """Scale each pattern by a parabola in time, where a fixed size clearly will not do."""
+        times = np.linspace(-1, 1, self.n)
+        for i, season in enumerate(self.seasons):
+            own, curves = self._owners == i, np.array([times, times**2 - 1 / 3])
+            frequencies, amplitudes = self._frequencies[own], self._amplitudes[own]
+            rows = curves * (waves(self.n, frequencies, amplitudes) * self._used)
+            sizes = np.linalg.lstsq(rows @ rows.T, rows @ self._left, 1e-8)[0]
+            change, shares = sizes @ rows, np.abs(amplitudes) ** 2
+            strength = change @ change * shares.sum() / _CHANGES_FROM
+            # The change raises the spectrum around the season, so a near miss is tried without it.
+            if strength * 4 <= self._levels[own] @ shares:
+                continue
+            periodogram = Periodogram(self._left - change, self._count)
+            levels = periodogram.test(self._frequencies)[1]
+            if strength > levels[own] @ shares:
+                pattern = waves(self.n, frequencies, amplitudes / self._gains[own])
+                self.component = self.component + sizes @ curves * pattern
+                self._left = self._left - change
+                self.periodogram, self._levels = periodogram, levels
+                self.changing.append(season)
 
     def strong_seasons(self) -> list[Season]:
         strong = np.abs(self._amplitudes) ** 2 * self._count / 4 > _WEAKEST * self._levels

@@ -25,7 +25,7 @@ def robust(y: Array, *, timeline: Timeline) -> Estimate:
     if observed < SHORTEST:
         raise too_short(observed, SHORTEST, "robust")
     found = adjustments(y, timeline)
-    mixture = Mixture(found, observed / y.size)
+    mixture = Mixture(found)
     edges, masses = mixture.edges, mixture.masses
     d, notes = mixture.middle(masses), edge_notes(edges, masses, mixture.pilot)
     if d >= 0.5:

@@ -34,13 +34,13 @@ class Part:
 
 
 class Mixture:
-    def __init__(self, found: Adjustments, observed: float) -> None:
-        """`observed` is the share of the values that are not missing."""
+    def __init__(self, found: Adjustments) -> None:
         self.parts: list[Part] = []
         self.weights: dict[str, float] = defaultdict(float)
         for version in reversed(found.versions):
             spectrum, n, _, self.pilot = ordinates(*version.rows)
-            spectrum = dataclasses.replace(spectrum, counts=spectrum.counts * observed**_GAP_POWER)
+            counts = spectrum.counts * found.observed**_GAP_POWER
+            spectrum = dataclasses.replace(spectrum, counts=counts)
             slack = _SLACK / version.probability**0.5
             arma = posterior(Arma(spectrum, n), slack)
             added = posterior(Added(spectrum, n, version.shifted), slack, arma.log_evidence)

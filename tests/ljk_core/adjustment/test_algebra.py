@@ -7,6 +7,7 @@ from scipy.linalg import toeplitz
 
 import ljk_core as ljk
 from ljk_core.adjustment.level.regression import Regression
+from ljk_core.adjustment.level.shapes import Shape
 from ljk_core.adjustment.level.steps import Scanner
 from ljk_core.adjustment.seasonal.lines import Periodogram, fourier_sums, waves
 from ljk_core.adjustment.spectra.background import fit_background
@@ -32,7 +33,7 @@ def test_a_random_walks_coefficients_are_independent_with_its_spectrum_as_varian
 
 def test_the_gain_of_a_shift_is_its_log_bayes_factor():
     background = fit_background(Y)
-    regression = Regression(Y, background, np.asarray)
+    regression = Regression(Y, Shape(), background, np.asarray)
     scanner = Scanner(regression.column, background, np.ones(N, bool))
     ridge = np.array([0.5, 0.3, 0.2])
 
