@@ -20,7 +20,7 @@ class Adjustments(NamedTuple):
     terms: list[dict[str, Any]]
     description: str
     versions: list[Version]
-    observed: float
+    observed: float = 1.0
 
 
 def adjustments(y: Array, timeline: Timeline) -> Adjustments:

@@ -20,7 +20,7 @@ _WANDER_CYCLES = (1.5, 3.0, 6.0)
 _SIGNAL_CYCLES = 4
 # The ranges of d. A wandering level under noise has the spectrum of shifts, and little weight.
 _WANDER_D, _NOISE_FROM, _NOISE_PAST_HALF = (-0.2, 0.5), 0.2, 0.05
-_NO_AR = 0.6
+_NO_AR, _ROOT_MARGIN = 0.6, 0.15
 
 
 class Arma(Evidence):
@@ -55,6 +55,10 @@ class Added(Arma):
         super().__init__(spectrum, n)
         wander = float(np.interp(shifted, (0, 1), _WANDER))
         self._wander = wander / (1 - wander) * (1 + _PLAIN + _NOISE) / len(_WANDER_CYCLES)
+
+    def _first_lag_prior(self, k: Array) -> Array:
+        # With a wandering level, a root well short of one already makes a random walk.
+        return super()._first_lag_prior(k) * np.minimum((1 - k) / _ROOT_MARGIN, 1) ** 2
 
     def _filtered(self, d: Array, ma: Array) -> tuple[Array, Array]:
         spectrum, walk = self._spectrum, ma > 1

@@ -133,3 +133,10 @@ def test_a_trend_under_negative_memory_makes_no_shifts_at_the_ends():
 def test_a_fixed_season_is_seldom_said_to_change():
     terms = [find_terms(y + 3 * wave(12)).terms for y in MODEL.simulate(N, 30, seed=2)]
     assert sum(term.changes for each in terms for term in each) <= 1
+
+
+@pytest.mark.filterwarnings("ignore::ljk_core.RangeWarning")
+def test_one_jump_leaves_a_random_walk_a_random_walk():
+    walks = ljk.Arfima(1).simulate(2000, 9, seed=1) + 20 * (np.arange(2000) > 700)
+    lows, highs = np.transpose([ljk.estimate(y, "robust").conf_int() for y in walks])
+    assert 0.9 < np.median(lows) < 1 < np.median(highs) < 1.1
