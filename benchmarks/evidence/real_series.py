@@ -89,7 +89,7 @@ def _series(design: Design, count: int) -> Iterator[np.ndarray]:
         if "bend" in design.name:
             y += 80 * np.maximum(t / t.size - rng.uniform(0.2, 0.8), 0)
         if "growing" in design.name:
-            y += (1 + 4 * t / t.size) * np.sin(2 * np.pi * t / 12)
+            y += 4 * t / t.size * np.sin(2 * np.pi * t / 12)
         if "codes" in design.name:
             for start in rng.integers(t.size, size=4):
                 y[start : start + rng.integers(1, 15)] = -999
