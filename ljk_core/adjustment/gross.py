@@ -6,7 +6,7 @@ import numpy as np
 
 from ljk_core.adjustment.level.steps import SHORTEST_LEVEL
 from ljk_core.adjustment.spectra.gaps import Mask
-from ljk_core.adjustment.tails import robust_scale
+from ljk_core.adjustment.tails import robust_scale, rough_median
 from ljk_core.data.arrays import Array
 
 # In standard deviations of the changes from one value to the next: a gross change, and the
@@ -43,7 +43,7 @@ def gross_stretches(values: Array) -> tuple[list[int], Array]:
     They would never be found one at a time, since either alone fits worse than none.
     """
     changes = np.diff(values, prepend=values[0])
-    drift = np.median(changes)
+    drift = rough_median(changes)
     changes -= drift
     limit = GROSS * robust_scale(changes)
     dates = np.flatnonzero(np.abs(changes) > limit)

@@ -10,7 +10,13 @@ from ljk_core.adjustment.gross import GROSS
 from ljk_core.adjustment.spectra.background import Background, fit_background
 from ljk_core.adjustment.spectra.cosines import cosine_sums, restore, transform
 from ljk_core.adjustment.spectra.gaps import Mask, expected
-from ljk_core.adjustment.tails import SMALLEST_OUTLIER, Tails, local_scale, robust_scale
+from ljk_core.adjustment.tails import (
+    SMALLEST_OUTLIER,
+    Tails,
+    local_scale,
+    robust_scale,
+    rough_median,
+)
 from ljk_core.data.arrays import Array
 
 _MOST_PASSES = 8
@@ -75,7 +81,7 @@ def _despiked(series: Array, judged: Mask) -> Array:
     if judged.sum() <= 4 * _REACH:
         return series
     changes = np.diff(series, prepend=series[0])
-    drift = np.median(changes)
+    drift = rough_median(changes)
     changes -= drift
     limit = GROSS * robust_scale(changes[judged])
     offsets = np.arange(-_REACH, _REACH + 1)

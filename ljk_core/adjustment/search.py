@@ -17,6 +17,7 @@ from ljk_core.adjustment.seasonal.seasons import find_seasons
 from ljk_core.adjustment.spectra.background import Background
 from ljk_core.adjustment.spectra.cosines import pools_for, transform
 from ljk_core.adjustment.spectra.gaps import Mask, complete, expected, interpolate
+from ljk_core.adjustment.tails import rough_median
 from ljk_core.data.arrays import Array
 
 # A trace of noise, as a share of the series' spread, gives an exact line or wave a background.
@@ -105,8 +106,8 @@ def _rough_level(values: Array, seen: Mask) -> tuple[list[int], Array]:
     dates, steps = gross_stretches(values[times])
     steps = steps[np.maximum(np.cumsum(seen) - 1, 0)]
     first, _, last = np.array_split(times, 3)
-    rise = np.median((values - steps)[last]) - np.median((values - steps)[first])
-    line = np.arange(values.size) * (rise / (np.median(last) - np.median(first)))
+    rise = rough_median(values[last] - steps[last]) - rough_median(values[first] - steps[first])
+    line = np.arange(values.size) * (rise / (rough_median(last) - rough_median(first)))
     return times[dates].tolist(), line + steps
 
 

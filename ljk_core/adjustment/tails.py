@@ -18,15 +18,18 @@ _OUTLIER_PRIOR, _LARGEST_SHARE = 0.1, 0.05
 SMALLEST_OUTLIER = 4.0
 # The groups are counted for each tenfold rise in rank.
 _LARGEST_KEPT, _GROUPS = 24, 24
-# In a long series all but the largest sizes are read from one value in this many.
+# In a long series medians, and all but the largest sizes, are read from one value in this many.
 _THINNED_FROM, _THINNING = 100_000, 17
 _NEIGHBOURS, _IMMEDIATE = 12, 1
 
 
 def robust_scale(values: Array) -> float:
     """The standard deviation that the median absolute value implies for normal values."""
-    sizes = np.abs(values)
-    return float(np.median(sizes) / _NORMAL_QUARTILE or sizes.mean() or 1.0)
+    return float(rough_median(np.abs(values)) / _NORMAL_QUARTILE or np.abs(values).mean() or 1.0)
+
+
+def rough_median(values: np.ndarray) -> float:
+    return float(np.median(values[:: 1 if values.size < _THINNED_FROM else _THINNING]))
 
 
 def local_scale(scores: Array) -> Array:

@@ -29,13 +29,18 @@ def promising_shapes(coefficients: Array, best: Level) -> list[Shape]:
     """Those that may beat the best polynomial with shifts, given the series' cosine transform."""
     if coefficients.size < _COSINES:
         return []
-    slow = coefficients[:_COSINES]
-    unshifted = slow - transform(best.shifts())[:_COSINES] if best.dates else slow
+    slow = unshifted = coefficients[:_COSINES]
+    # What the shifts explain among the faster cosines, where no smooth shape can replace them.
+    sharpness = 0.0
+    if best.dates:
+        steps = transform(best.shifts())
+        gains = best.background.weights * steps * (coefficients - steps / 2)
+        unshifted, sharpness = slow - steps[:_COSINES], max(gains[_COSINES:].sum(), 0)
     left = unshifted - transform(best.trend())[:_COSINES] if best.degree else unshifted
     shifts_cost = 2 * _COST * len(best.dates)
     to_beat = max(_likelihood(((left * _ORDERS**d) ** 2).sum(), d) for d in _RIVAL_MEMORIES)
     to_beat -= _COST * best.degree + shifts_cost
-    starts = [(slow, 0.0), (unshifted, shifts_cost)][: 1 + bool(best.dates)]
+    starts = [(slow, sharpness), (unshifted, shifts_cost)][: 1 + bool(best.dates)]
     found = {}
     for shapes, bases in _candidates():
         fits = []
@@ -45,8 +50,10 @@ def promising_shapes(coefficients: Array, best: Level) -> list[Shape]:
             fits.append(_likelihood(np.maximum(squares, 1e-12 * (white @ white)), d) - cost)
         fit = np.max(fits, axis=0) - _COST * (basis.shape[2] + len(shapes[0].places))
         found[shapes[fit.argmax()]] = fit.max()
+    # Every shape holds a straight line, which was tried already and must not count as its gain.
+    line = found.pop(Shape()) + _COST
     lead = np.clip(math.log(best.shape.priors[best.degree] / _SHAPE_PRIOR), 0, _LEAD)
-    least = max(to_beat + lead, max(found.values()) - _BEHIND)
+    least = max(max(to_beat, line) + lead, max(found.values()) - _BEHIND)
     return [each for each in found if found[each] > least]
 
 
@@ -98,6 +105,7 @@ def _candidates() -> list[tuple[list[Shape], dict[float, Array]]]:
     times = (np.arange(_POINTS) + 0.5) / _POINTS
     pairs = itertools.combinations(np.linspace(*Broken.bounds, 20).tolist(), 2)
     forms: list[tuple[list[Shape], int]] = [
+        ([Shape()], 1),
         ([Wave((each,)) for each in np.linspace(*Wave.bounds, 105).tolist()], 3),
         ([Broken((each,)) for each in np.linspace(*Broken.bounds, 47).tolist()], 2),
         ([Broken(each) for each in pairs], 3),
