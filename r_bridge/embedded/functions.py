@@ -21,13 +21,12 @@ def register_r_estimator(
     and perhaps `std_err`. Its other arguments become options. `features` are `Estimator`'s.
     """
     try:
-        r_function, _ = call(adapter("as_function"), "The function", function)
+        r_function, _ = call(adapter("as_function"), "The function", (function,), {}, lambda r: r)
     except PluginError as error:
         raise InputError(f"{error}. Give an R function, or R code that evaluates to one.") from None
 
     def in_r(y: Array, options: dict[str, Any]) -> Any:
-        value, notes = call(r_function, f"The estimator {name!r}", y, **options)
-        result = from_r(value)
+        result, notes = call(r_function, f"The estimator {name!r}", (y,), options)
         return (
             {**result, "notes": notes}
             if isinstance(result, dict) and "d" in result

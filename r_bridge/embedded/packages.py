@@ -7,7 +7,6 @@ from contextvars import ContextVar
 from typing import Any
 
 from r_bridge.embedded.session import RUnavailable, adapter, call, outcome
-from r_bridge.embedded.values import from_r
 
 # `(adapter, arguments) -> (value, error, warnings)`. Besides being needless there, rpy2 lets go
 # of Python's lock while R runs, and R's garbage collector then crashes in reticulate 1.28.
@@ -27,6 +26,5 @@ def run_package(package: str, name: str, *arguments: Any) -> tuple[Any, list[str
 
 def _run(name: str, title: str, *arguments: Any) -> tuple[Any, list[str]]:
     if (host := HOST.get()) is None:
-        value, notes = call(adapter(name), title, *arguments)
-        return from_r(value), notes
+        return call(adapter(name), title, arguments, {})
     return outcome(title, *host(name, arguments))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Callable
 from functools import cache
 from importlib.resources import files
 from typing import Any
@@ -55,15 +56,32 @@ def adapters_source() -> str:
 def adapter(name: str) -> Any:
     """A function of adapters.R."""
     require_main_thread()
+    return _adapter(name)
+
+
+@cache
+def _adapter(name: str) -> Any:
     return _adapters()[name]
 
 
-def call(function: Any, title: str, /, *arguments: Any, **options: Any) -> tuple[Any, list[str]]:
-    """The R value of a call, and R's warnings. An R error becomes a `PluginError`."""
+def call(
+    function: Any,
+    title: str,
+    arguments: tuple[Any, ...],
+    options: dict[str, Any],
+    convert: Callable[[Any], Any] = from_r,
+) -> tuple[Any, list[str]]:
+    """The value of a call, and R's warnings. An R error becomes a `PluginError`."""
     guarded = adapter("guarded")
-    with interruptible():
+
+    def converted() -> tuple[Any, Any, list[str]]:
         value, error, warnings = guarded(function, to_list(arguments), to_r(options))
-    return outcome(title, value, from_r(error), list(warnings))
+        return convert(value), from_r(error), list(warnings)
+
+    # R's objects must be freed in here too: Python drops an interrupt that hits a finaliser.
+    with interruptible():
+        parts = converted()
+    return outcome(title, *parts)
 
 
 def outcome(title: str, value: Any, error: Any, warnings: Any) -> tuple[Any, list[str]]:

@@ -67,6 +67,41 @@ print(signal.getsignal(signal.SIGINT) is signal.default_int_handler)
     assert result.stdout == "0.393 " * 16 + "True\n", result.stderr
 
 
+def test_no_ctrl_c_is_lost_while_an_r_object_is_freed(needs):
+    """Python drops an exception that is raised in a finaliser, so each one is hit in turn."""
+    needs("rpy2", "fracdiff")
+    code = """
+import signal, ljk_core as ljk, r_bridge
+y = ljk.load_example("nile")
+r_bridge.register_r_estimator("quick", "function(x) list(d = 0.1, std_err = 0.2)")
+from rpy2.rinterface_lib._rinterface_capi import SexpCapsule
+free, freed, hit = SexpCapsule.__del__, 0, None
+def interrupted(self):
+    global freed
+    free(self)
+    freed += 1
+    if freed == hit:
+        signal.raise_signal(signal.SIGINT)
+SexpCapsule.__del__ = interrupted
+for method in ["quick", "r.fracdiff"]:
+    hit = None
+    for _ in range(2):
+        freed = 0
+        ljk.estimate(y, method)
+    count, caught = freed, 0
+    for hit in range(1, count + 1):
+        try:
+            freed = 0
+            ljk.estimate(y, method)
+        except KeyboardInterrupt:
+            caught += 1
+    print(count > 0, count - caught)
+hit = None
+"""
+    result = run_python("-c", code, timeout=120)
+    assert result.stdout == "True 0\n" * 2, result.stderr
+
+
 def fracdiff_in_r(y, p, q, low=0, high=0.5):
     call = f"fracdiff::fracdiff(x, {p}, {q}, drange = c({low}, {high}))"
     code = f"function(x) with(suppressWarnings({call}), list(d = d, std_err = -log.likelihood))"
