@@ -89,3 +89,9 @@ def dense_covariance(model, n, blocks):
     norms = np.outer(direct.diagonal().real, direct.diagonal().real)
     logs = sum(spence(np.maximum(1 - np.abs(each) ** 2 / norms, 0)) for each in (direct, mirrored))
     return c @ logs @ c.T
+
+
+def put(y, places, value):
+    y = y.copy()
+    y[places] = value
+    return y

@@ -11,7 +11,7 @@ from ljk_core.data.arrays import Array
 
 # In standard deviations of the changes from one value to the next: a gross change, and the
 # distance of a code from every other value. In rounded data it is also so many units away.
-GROSS, _CODE_APART, _UNITS_APART = 5.0, 1.5, 5.0
+_GROSS, _CODE_APART, _UNITS_APART = 5.0, 1.5, 5.0
 _FEWEST_CODES, _LARGEST_SHARE = 3, 0.3
 # With fewer distinct values, one that stands apart may be a category like the rest.
 _FEWEST_DISTINCT = 12
@@ -37,15 +37,22 @@ def missing_codes(values: Array) -> Mask:
     return coded
 
 
+def changes_and_limit(
+    values: Array, judged: Mask | slice = slice(None)
+) -> tuple[Array, float, float]:
+    """The changes less their drift, that drift, and the size that is gross among the `judged`."""
+    changes = np.diff(values, prepend=values[0])
+    drift = rough_median(changes)
+    changes -= drift
+    return changes, drift, _GROSS * robust_scale(changes[judged])
+
+
 def gross_stretches(values: Array) -> tuple[list[int], Array]:
     """The dates at which a short stretch jumps far from the rest and back, and those steps.
 
     They would never be found one at a time, since either alone fits worse than none.
     """
-    changes = np.diff(values, prepend=values[0])
-    drift = rough_median(changes)
-    changes -= drift
-    limit = GROSS * robust_scale(changes)
+    changes, drift, limit = changes_and_limit(values)
     dates = np.flatnonzero(np.abs(changes) > limit)
     dates = dates[(dates >= SHORTEST_LEVEL) & (dates <= values.size - SHORTEST_LEVEL)]
     offsets = np.arange(-SHORTEST_LEVEL, SHORTEST_LEVEL)

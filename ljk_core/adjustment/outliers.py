@@ -6,17 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ljk_core.adjustment.gross import GROSS
+from ljk_core.adjustment.gross import changes_and_limit
 from ljk_core.adjustment.spectra.background import Background, fit_background
 from ljk_core.adjustment.spectra.cosines import cosine_sums, restore, transform
 from ljk_core.adjustment.spectra.gaps import Mask, expected
-from ljk_core.adjustment.tails import (
-    SMALLEST_OUTLIER,
-    Tails,
-    local_scale,
-    robust_scale,
-    rough_median,
-)
+from ljk_core.adjustment.tails import SMALLEST_OUTLIER, Tails, local_scale, robust_scale
 from ljk_core.data.arrays import Array
 
 _MOST_PASSES = 8
@@ -80,10 +74,7 @@ def _despiked(series: Array, judged: Mask) -> Array:
     """A start: gross values at the median around them. A run of them would mask one another."""
     if judged.sum() <= 4 * _REACH:
         return series
-    changes = np.diff(series, prepend=series[0])
-    drift = rough_median(changes)
-    changes -= drift
-    limit = GROSS * robust_scale(changes[judged])
+    changes, drift, limit = changes_and_limit(series, judged)
     offsets = np.arange(-_REACH, _REACH + 1)
     near = np.flatnonzero(np.abs(changes) > limit)[:, None] + offsets
     near = np.unique(np.clip(near, 0, series.size - 1))

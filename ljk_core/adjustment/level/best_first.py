@@ -29,7 +29,7 @@ _LEADING, _CERTAIN = 1.0, 6.0
 _SAME_SPECTRUM = 0.5
 # A fit that ends this far from the spectrum it started with is done again.
 _POOR_START, _MOST_FITS = 4.0, 5
-VALUES_A_TERM = 8
+_VALUES_A_TERM = 8
 # Slow waves this many times stronger than the fast ones imply may hide many terms at once.
 _EXCESS, _LEAP_DEGREE = 3.0, 6
 
@@ -42,6 +42,10 @@ class Setting(NamedTuple):
     fill: Callable[[Array], Array]
     jumps: Jumps
 
+    @property
+    def most_terms(self) -> int:
+        return int(self.seen.sum()) // _VALUES_A_TERM
+
 
 class BestFirst:
     """Among the trends of one shape, each with any shifts."""
@@ -51,7 +55,7 @@ class BestFirst:
     ) -> None:
         series, seen, fill, self._jumps = setting
         self._regression, self._priors = Regression(series, shape, start, fill), shape.priors
-        self._n, self._seen, self._most_terms = series.size, seen, seen.sum() // VALUES_A_TERM
+        self._n, self._seen, self._most_terms = series.size, seen, setting.most_terms
         self._scanners: list[Scanner] = []
         self._tried: set[tuple[int, tuple[int, ...]]] = set()
         self._waiting: set[tuple[int, int]] = set()

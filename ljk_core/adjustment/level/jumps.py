@@ -56,10 +56,10 @@ class Jumps:
         for before, date, after, score in zip(edges, dates, edges[2:], scores, strict=False):
             reach = max(min(date - before, after - date) // 2, _NEAREST)
             low, high = max(date - reach, 0), min(date + reach, n)
-            own = self._around(date, n)
+            own = self._left_by_shift(date, n)
             # The far end of a short stretch is no sign of volatility.
             others = [each for each in (before, after) if each in dates and low < each < high]
-            explained = own + sum(self._around(each, high) for each in others)
+            explained = own + sum(self._left_by_shift(each, high) for each in others)
             around = (self._running[high] - self._running[low] - explained) / (high - low)
             excess = around / max((self._running[-1] - own) / n, 1e-12 * own, 1e-300)
             fair = score**2 / max(excess / _CHANCE_EXCESS, 1)
@@ -67,6 +67,6 @@ class Jumps:
             total += max(self.handicaps[date], volatile)
         return total
 
-    def _around(self, date: int, end: int) -> float:
+    def _left_by_shift(self, date: int, end: int) -> float:
         """The squares that a shift at this date leaves among the errors."""
         return float(self._running[min(date + _LAGS, end)] - self._running[date - 1])

@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from ljk_core.adjustment.level.best_first import VALUES_A_TERM, BestFirst, Setting
+from ljk_core.adjustment.level.best_first import BestFirst, Setting
 from ljk_core.adjustment.level.jumps import Jumps
 from ljk_core.adjustment.level.placing import placed, promising_shapes
 from ljk_core.adjustment.level.regression import Level, Regression
@@ -50,7 +50,7 @@ def find_levels(
         return find_levels(series, best.background, seen, fill, hints)
     found = [*search.found.values()]
     for shape in promising_shapes(search.coefficients, best):
-        if max(shape.priors) + len(best.dates) <= seen.sum() // VALUES_A_TERM:
+        if max(shape.priors) + len(best.dates) <= setting.most_terms:
             found += _with_shape(setting, shape, best, max(log for log, _ in found))
     ranked = sorted(found, key=lambda each: -each[0])
     masses = np.exp([log - ranked[0][0] for log, _ in ranked])

@@ -66,6 +66,7 @@ def placed(
     """
     shape, n, roots = level.shape, coefficients.size + 1, np.sqrt(level.background.weights)
     times, (low, high) = np.linspace(0, 1, n), shape.bounds
+    series = roots * coefficients
 
     def white(curves: list[Array]) -> list[Array]:
         return [roots * transform(fill(each)) for each in curves]
@@ -73,7 +74,7 @@ def placed(
     def solved(columns: list[Array]) -> tuple[Array, Array]:
         rows = np.array(columns)
         inverse = np.linalg.pinv(rows @ rows.T, 1e-13, hermitian=True)
-        return inverse @ (rows @ (roots * coefficients)), np.diag(inverse)
+        return inverse @ (rows @ series), np.diag(inverse)
 
     steps = white([(np.arange(n) >= date).astype(float) for date in level.dates])
     count = len(shape.places)

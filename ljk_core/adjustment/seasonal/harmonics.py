@@ -59,13 +59,15 @@ class SeasonFit:
         self.periodogram = Periodogram(self._left, self._count)
         self._levels = self.periodogram.test(self._frequencies)[1]
         self.changing: list[Season] = []
-        self._let_sizes_change()
+        if seasons:
+            self._let_sizes_change()
 
     def _let_sizes_change(self) -> None:
         """Scale each pattern by a parabola in time, where a fixed size clearly will not do."""
         times = np.linspace(-1, 1, self.n)
+        curves = np.array([times, times**2 - 1 / 3])
         for i, season in enumerate(self.seasons):
-            own, curves = self._owners == i, np.array([times, times**2 - 1 / 3])
+            own = self._owners == i
             frequencies, amplitudes = self._frequencies[own], self._amplitudes[own]
             rows = curves * (waves(self.n, frequencies, amplitudes) * self._used)
             sizes = np.linalg.lstsq(rows @ rows.T, rows @ self._left, 1e-8)[0]

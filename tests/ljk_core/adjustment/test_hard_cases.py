@@ -10,17 +10,12 @@ from scipy.optimize import minimize_scalar
 import ljk_core as ljk
 from ljk_core.adjustment.found import find_terms
 from ljk_core.adjustment.gross import missing_codes
+from tests.support import put
 
 N = 600
 T = np.arange(N)
 MODEL = ljk.Arfima(0.3)
 NOISE = MODEL.simulate(N, seed=3)
-
-
-def put(y, places, value):
-    y = y.copy()
-    y[places] = value
-    return y
 
 
 def wave(period):

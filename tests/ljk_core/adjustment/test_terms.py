@@ -8,7 +8,7 @@ from statsmodels.datasets import nile, sunspots
 
 import ljk_core as ljk
 from ljk_core.adjustment.found import find_terms
-from tests.support import series
+from tests.support import put, series
 
 N = 500
 T = np.arange(N)
@@ -18,12 +18,6 @@ WALK = np.random.default_rng(1).standard_normal(N).cumsum()
 
 def found(y, periods=()):
     return [(term.kind, round(term.at, 1)) for term in find_terms(y, periods).terms]
-
-
-def put(y, places, value):
-    y = y.copy()
-    y[places] = value
-    return y
 
 
 def wave(period):
